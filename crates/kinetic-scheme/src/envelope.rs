@@ -1,10 +1,11 @@
 //! The extremes of head and pressure at every face, over every step.
 
-use crate::block::{Faces, Geometry, LANES, Lanes, TILE_BLOCKS, owner};
-use crate::cavities::VapourBlock;
+use crate::arrangement::Tiling;
+use crate::block::{Faces, LANES, Lanes};
+use crate::shape::Geometry;
 use crate::tile::Tile;
 
-/// g times the lowest and highest [total head, pressure head] at eight faces.
+/// g times the lowest and highest [total head, pressure head] at eight faces, above the face.
 #[derive(Debug, Clone, Copy)]
 #[repr(C, align(64))]
 pub struct EnvelopeBlock {
@@ -13,11 +14,19 @@ pub struct EnvelopeBlock {
 }
 
 impl EnvelopeBlock {
-    pub(crate) const EMPTY: Self =
-        Self { low: [[f64::INFINITY; LANES]; 2], high: [[f64::NEG_INFINITY; LANES]; 2] };
+    /// Nothing can widen this, so sweeps pass over halos and the faces between gaps.
+    pub(crate) const CLOSED: Self =
+        Self { low: [[f64::NEG_INFINITY; LANES]; 2], high: [[f64::INFINITY; LANES]; 2] };
+
+    /// Empties the envelope of one face.
+    pub(crate) fn open(&mut self, lane: usize) {
+        self.low.iter_mut().for_each(|low| low[lane] = f64::INFINITY);
+        self.high.iter_mut().for_each(|high| high[lane] = f64::NEG_INFINITY);
+    }
 }
 
-/// The same over a tile's faces in one step, and the highest V²/2.
+/// g times the extremes of [total head, pressure head] over a tile's faces in one step, and the
+/// highest V²/2.
 #[derive(Debug, Clone, Copy)]
 pub struct Reach {
     pub(crate) low: [f64; 2],
@@ -33,21 +42,23 @@ impl Reach {
 /// Widens the envelope of one face.
 pub(crate) fn widen(
     envelopes: &mut [EnvelopeBlock],
-    geometry: Geometry,
+    geometry: &Geometry,
     faces: &Faces,
     face: usize,
     reach: &mut Reach,
 ) {
     let (envelope, lane) = (&mut envelopes[face / LANES], face % LANES);
-    let kinetic = faces.discharge[face].powi(2) * geometry.of(face / LANES).0.face_kinetic[lane];
+    if envelope.high[0][lane] == f64::INFINITY {
+        return;
+    }
+    let kinetic = faces.discharge[face].powi(2) * geometry.shape(face / LANES).face_kinetic[lane];
     let head = faces.head[face];
     reach.kinetic = reach.kinetic.max(kinetic);
-    for (which, value) in [head, head - geometry.face_level(face) - kinetic].into_iter().enumerate()
-    {
+    for (which, value, datum) in [(0, head, geometry.face_level(face)), (1, head - kinetic, 0.0)] {
         envelope.low[which][lane] = envelope.low[which][lane].min(value);
         envelope.high[which][lane] = envelope.high[which][lane].max(value);
-        reach.low[which] = reach.low[which].min(value);
-        reach.high[which] = reach.high[which].max(value);
+        reach.low[which] = reach.low[which].min(value + datum);
+        reach.high[which] = reach.high[which].max(value + datum);
     }
 }
 
@@ -100,35 +111,34 @@ pub struct FaceEnvelope {
 
 /// What is left of a row after its run.
 pub struct Envelopes {
-    pub(crate) parts: Vec<(Vec<Tile>, Vec<EnvelopeBlock>, Vec<VapourBlock>)>,
-    pub(crate) tiles_per_part: usize,
+    pub(crate) tiles: Vec<Tile>,
+    pub(crate) tiling: Tiling,
     pub(crate) gravity: f64,
 }
 
 impl Envelopes {
     /// The envelope at a face, for the pipe on its right or, at a joint, on its `left`.
     pub fn at(&self, face: usize, left: bool) -> FaceEnvelope {
-        let (owner, local) = owner(face);
-        let (tiles, envelopes, vapour) = &self.parts[owner / self.tiles_per_part];
-        let tile = &tiles[owner % self.tiles_per_part];
-        let (block, lane) =
-            (owner % self.tiles_per_part * TILE_BLOCKS + local / LANES, local % LANES);
-        let record = |which: usize| Record {
-            low: envelopes[block].low[which][lane],
-            high: envelopes[block].high[which][lane],
+        let (owner, local) = self.tiling.owner(face);
+        let (tile, lane) = (&self.tiles[owner], local % LANES);
+        let (envelope, vapour) = (&tile.envelopes[local / LANES], &tile.vapour[local / LANES]);
+        let level = tile.geometry.face_level(local);
+        let record = |which: usize, datum: f64| Record {
+            low: envelope.low[which][lane] + datum,
+            high: envelope.high[which][lane] + datum,
             ..tile.records[which]
         };
-        let joint = tile.joints.iter().find(|joint| left && joint.face == local);
+        let joint = left.then(|| tile.joints.iter().find(|joint| joint.face == local)).flatten();
         let in_metres = |record: Record| Record {
             low: record.low / self.gravity,
             high: record.high / self.gravity,
             ..record
         };
         FaceEnvelope {
-            initial_head: vapour[block].initial_head[lane] / self.gravity,
-            head: in_metres(record(0)),
-            pressure: in_metres(joint.map_or(record(1), |joint| joint.pressure)),
-            cavity: vapour[block].largest[lane],
+            initial_head: (vapour.initial_head[lane] + level) / self.gravity,
+            head: in_metres(record(0, level)),
+            pressure: in_metres(joint.map_or(record(1, 0.0), |joint| joint.pressure)),
+            cavity: vapour.largest[lane],
             cavity_time: tile.largest_cavity.high_time,
         }
     }

@@ -10,6 +10,7 @@ use kinepipe_plugin::{Cells, Error, Fluid, Log, Result};
 
 use crate::block::{Block, Column, LANES, Losses};
 use crate::sites::{Shown, Sites};
+use crate::tile::Tile;
 
 /// A law that warns at every step is heard this many times.
 const MOST_REMARKS: usize = 4;
@@ -58,7 +59,6 @@ pub struct Remark {
 /// Room for one tile's calls.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct LawScratch {
-    pub losses: Losses,
     discharge: Column,
     velocity: Column,
     gradient: Column,
@@ -127,9 +127,10 @@ impl Batch {
         }
     }
 
-    /// Puts the laws' friction in `scratch.losses`. A `time_step` of zero starts them.
+    /// Puts the laws' friction in `losses`. A `time_step` of zero starts them.
     fn resist(
         &mut self,
+        losses: &mut Losses,
         scratch: &mut LawScratch,
         fluid: &Fluid,
         time: f64,
@@ -150,8 +151,8 @@ impl Batch {
             (Listener { pipe: self.pipe, time, warnings: &self.warnings }, cells);
         heard.log = &log;
 
-        let loss = &mut scratch.losses.loss.flat_mut()[self.slots.clone()];
-        let damping = &mut scratch.losses.damping.flat_mut()[self.slots.clone()];
+        let loss = &mut losses.loss.flat_mut()[self.slots.clone()];
+        let damping = &mut losses.damping.flat_mut()[self.slots.clone()];
         for (index, (name, law)) in self.laws.iter_mut().enumerate() {
             let outcome = guarded(|| {
                 // The first law writes straight into the losses, and any other is added to them.
@@ -186,29 +187,25 @@ impl Batch {
     }
 }
 
-/// Applies the laws of a tile whose cells have just reached `time`. Its batches are in order.
+/// Applies the laws of a tile whose cells have just reached `time`.
 pub(crate) fn apply(
-    batches: &mut [Batch],
-    cells: &mut [Block],
+    tile: &mut Tile,
     scratch: &mut LawScratch,
     fluid: &Fluid,
     time: f64,
     time_step: f64,
 ) -> Result<(), Remark> {
-    let Some(level) = batches.first().map(|batch| batch.level) else { return Ok(()) };
+    let Some(level) = tile.batches.first().map(|batch| batch.level) else { return Ok(()) };
+    let cells = &mut tile.cells[..tile.geometry.blocks()];
     dispatch!(level, _simd => gather(cells, &mut scratch.discharge));
-    let mut filled = 0;
-    for batch in batches {
+    for batch in &mut tile.batches {
         if time_step > 0.0 {
             batch.store(cells, scratch.slope.flat_mut(), time_step);
         }
-        if !batch.laws.is_empty() {
-            clear(&mut scratch.losses, filled..batch.slots.start);
-            batch.resist(scratch, fluid, time, time_step)?;
-            filled = batch.slots.end;
+        if let Some(losses) = tile.losses.as_mut().filter(|_| !batch.laws.is_empty()) {
+            batch.resist(losses, scratch, fluid, time, time_step)?;
         }
     }
-    clear(&mut scratch.losses, filled..cells.len() * LANES);
     Ok(())
 }
 
@@ -217,11 +214,6 @@ fn gather(cells: &[Block], discharge: &mut Column) {
     for (lanes, block) in discharge.0.iter_mut().zip(cells) {
         *lanes = block.discharge;
     }
-}
-
-fn clear(losses: &mut Losses, slots: Range<usize>) {
-    losses.loss.flat_mut()[slots.clone()].fill(0.0);
-    losses.damping.flat_mut()[slots].fill(0.0);
 }
 
 struct Listener<'a> {

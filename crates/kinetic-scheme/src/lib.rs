@@ -1,21 +1,30 @@
 //! Advances the cells of all pipes by one step.
 //!
-//! The cells lie in one [`Row`]. Pipes in series form a *strand*, and one gap separates a strand
-//! from the next. Face j is the left face of slot j:
+//! Pipes in series form a *strand*. The strands lie in one [`Row`] of slots, eight slots to a
+//! block, with a *gap* at each end. Face j is the left face of slot j. A long strand lies along the
+//! *line*, where a cell's neighbour is the next slot. Short strands of like length lie side by side
+//! in a *bundle*, one to a lane, where it is eight slots on:
 //!
 //! ```text
-//! slot    … gap │ 8 │ 9 │ 10 │ gap │ 12 │ 13 │ gap …
-//! face          8   9   10   11    12   13   14
-//! port          0             1    2          3
+//! line      … gap │ a0 │ a1 │ a2 │ … │ a99 │ gap │ b0 │ b1 │ …
+//!
+//! bundle    block 0    gap  gap  gap  …
+//!           block 1     c0   d0   e0  …
+//!           block 2     c1   d1   e1  …
+//!           block 3     c2   d2  gap  …
+//!           block 4    gap  gap  gap  …
 //! ```
 //!
 //! Each end of a strand offers its node one linear relation, a [`Port`]. The node answers with its
-//! head, which the gap holds as a cell of zero impedance would. So ends need no special case, and
-//! a network of short pipes is swept like one long pipe.
+//! head, which the gap holds as a cell of no impedance would. So ends need no special case, and a
+//! network of short pipes is swept like one long pipe.
 
+mod arrangement;
 mod block;
 mod builder;
 mod cavities;
+mod draft;
+mod ends;
 mod envelope;
 mod laws;
 mod part;
@@ -23,15 +32,20 @@ mod prefetch;
 pub mod reflection;
 mod row;
 mod scheme;
+mod shape;
 mod sites;
+mod sweep;
 mod three_speed;
 mod tile;
 
-pub use builder::{Cell, Face, RowBuilder};
+pub use arrangement::{Arrangement, Berth, StrandSize};
+pub use builder::RowBuilder;
+pub use draft::{Cell, Face};
+pub use ends::Port;
 pub use envelope::{Envelopes, FaceEnvelope, Record};
 pub use laws::{LawSite, Laws, Remark};
 pub use reflection::Reflection;
-pub use row::{Port, Reading, Row};
+pub use row::Row;
 pub use scheme::Scheme;
 pub use three_speed::{ThreeSpeed, ThreeSpeedVector};
-pub use tile::Onset;
+pub use tile::{Onset, Reading};

@@ -2,6 +2,7 @@
 
 use crate::block::{Block, STEPS_PER_HALO, TILE_BLOCKS};
 use crate::envelope::EnvelopeBlock;
+use crate::tile::Tile;
 
 const LINE: usize = 64;
 
@@ -17,7 +18,7 @@ fn prefetch_line(address: usize) {
     }
 }
 
-/// A quarter of the next tile. While a tile takes its four steps from the cache, the next arrives.
+/// The next tile. While a tile takes its four steps from the cache, the next arrives.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Ahead {
     cells: usize,
@@ -25,27 +26,23 @@ pub(crate) struct Ahead {
 }
 
 impl Ahead {
-    /// The share for the step that is `step`-th of those that a tile takes in a row.
-    pub fn new(cells: &[Block], envelopes: &[EnvelopeBlock], step: usize) -> Self {
-        let first = TILE_BLOCKS + step * TILE_BLOCKS / STEPS_PER_HALO;
+    pub fn new(next: &Tile) -> Self {
+        Self { cells: next.cells.as_ptr().addr(), envelopes: next.envelopes.as_ptr().addr() }
+    }
+
+    /// The share for the `step`-th of the steps that a tile takes in a row.
+    pub fn share(self, step: usize) -> Self {
+        let first = step * TILE_BLOCKS / STEPS_PER_HALO;
         Self {
-            cells: cells.as_ptr().wrapping_add(first).addr(),
-            envelopes: envelopes.as_ptr().wrapping_add(first).addr(),
+            cells: self.cells + first * size_of::<Block>(),
+            envelopes: self.envelopes + first * size_of::<EnvelopeBlock>(),
         }
     }
 
     /// Fetches the part that goes with one block of the present tile.
     #[inline(always)]
     pub fn fetch(self, block: usize) {
-        let cells = self.cells + block * (size_of::<Block>() / STEPS_PER_HALO);
-        prefetch_line(cells);
-        prefetch_line(cells + LINE);
-        prefetch_line(self.envelopes + block * (size_of::<EnvelopeBlock>() / STEPS_PER_HALO));
+        prefetch_line(self.cells + block * LINE / 2);
+        prefetch_line(self.envelopes + block * LINE);
     }
-}
-
-/// Starts loading a value. The pointer need not be valid.
-#[inline(always)]
-pub(crate) fn prefetch<T>(value: *const T) {
-    (0..size_of::<T>() / LINE).for_each(|line| prefetch_line(value.addr() + line * LINE));
 }

@@ -1,58 +1,22 @@
+//! All the tiles, and what the rest of the solver asks of them.
+
 use kinepipe_plugin::Fluid;
 
-use crate::block::{Block, Geometry, LANES, Placement, STEPS_PER_HALO, Shape, TILE_BLOCKS, owner};
+use crate::arrangement::Tiling;
+use crate::block::{LANES, STEPS_PER_HALO};
 use crate::part::{self, Part, Turn};
-use crate::scheme::{Stride, station};
+use crate::scheme::{Stride, View};
+use crate::sweep::{Shared, Sweep};
 use crate::three_speed::Power;
-use crate::tile::{Onset, Shared, Tile};
-use crate::{Envelopes, Remark, Scheme};
-
-/// The relation that an end of a strand offers its node: it delivers `supply − admittance · H`.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Port {
-    /// m³/s.
-    pub supply: f64,
-    /// m²/s.
-    pub admittance: f64,
-}
-
-/// The solution at a face, in the middle of the last step.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Reading {
-    /// Total head, m.
-    pub head: f64,
-    /// Discharge along the row, m³/s.
-    pub discharge: f64,
-    /// Vapour, at the end of the step, m³.
-    pub cavity: f64,
-}
+use crate::tile::{Onset, Tile};
+use crate::{Envelopes, Port, Reading, Remark, Scheme};
 
 /// What a row's tiles share and never change.
-pub(crate) struct Layout {
+pub(crate) struct Rules {
     pub scheme: Box<dyn Scheme>,
-    pub shapes: Vec<Shape>,
-    pub placements: Vec<Placement>,
     pub power: Power,
     pub fluid: Fluid,
     pub cavitation: bool,
-}
-
-impl Layout {
-    pub fn geometry(&self) -> Geometry<'_> {
-        Geometry { shapes: &self.shapes, placements: &self.placements, power: &self.power }
-    }
-
-    pub fn share<'a>(&'a self, stride: Stride, heads: &'a [f64]) -> Shared<'a> {
-        let Self { fluid, cavitation, .. } = self;
-        Shared {
-            scheme: &*self.scheme,
-            geometry: self.geometry(),
-            stride,
-            fluid,
-            cavitation: *cavitation,
-            heads,
-        }
-    }
 }
 
 /// The cells of all pipes.
@@ -60,19 +24,58 @@ impl Layout {
 /// Tiles far from any node or probe put off up to four steps and take them at once, while they
 /// are in the cache. The row is *settled* when none is behind; only then may all cells be read.
 pub struct Row {
-    pub(crate) layout: Layout,
-    pub(crate) stride: Stride,
-    pub(crate) parts: Vec<Part>,
-    pub(crate) tiles_per_part: usize,
-    pub(crate) ports: Vec<Port>,
+    rules: Rules,
+    stride: Stride,
+    tiles: Vec<Tile>,
+    tiling: Tiling,
+    parts: Vec<Part>,
+    ports: Vec<Port>,
     /// The starts of the steps that have been put off.
-    pub(crate) pending: Vec<f64>,
+    pending: Vec<f64>,
     /// Laws keep state for owned cells alone, so with any of them halos last one step.
-    pub(crate) has_laws: bool,
+    has_laws: bool,
+    backwards: bool,
 }
 
 impl Row {
-    /// The relations for the next step: two a strand, in order.
+    pub(crate) fn new(rules: Rules, tiles: Vec<Tile>, tiling: Tiling, parts: usize) -> Self {
+        let tiles_per_part = tiles.len().div_ceil(parts.max(1)).max(1);
+        Self {
+            stride: Stride { time_step: 0.0, lead: 0.0, gravity: rules.fluid.gravity },
+            rules,
+            tiling,
+            parts: tiles.chunks(tiles_per_part).map(Part::new).collect(),
+            ports: vec![Port::default(); tiles.iter().map(Tile::port_count).sum()],
+            pending: Vec::with_capacity(STEPS_PER_HALO),
+            has_laws: tiles.iter().any(|tile| !tile.batches.is_empty()),
+            backwards: false,
+            tiles,
+        }
+    }
+
+    /// Starts the laws, then solves the faces once to start their envelopes.
+    pub(crate) fn start(
+        &mut self,
+        time_step: f64,
+        margin: f64,
+        heads: &[f64],
+    ) -> Result<(), Remark> {
+        let shared = &Shared { rules: &self.rules, stride: self.stride, heads };
+        for tile in &mut self.tiles {
+            Sweep { tile, scratch: &mut self.parts[0].scratch, shared }.apply_laws(0.0, 0.0)?;
+        }
+        (1..self.tiles.len()).for_each(|index| part::trade_halos(&mut self.tiles, index, false));
+        self.retime(time_step, margin);
+        let shared = &Shared { rules: &self.rules, stride: self.stride, heads };
+        for tile in &mut self.tiles {
+            let Part { scratch, kinetic, .. } = &mut self.parts[0];
+            *kinetic = kinetic.max(Sweep { tile, scratch, shared }.start());
+        }
+        (1..self.tiles.len()).for_each(|index| part::trade_halos(&mut self.tiles, index, true));
+        Ok(())
+    }
+
+    /// The relations for the next step, where each strand's [`Berth`](crate::Berth) says.
     pub fn ports(&self) -> &[Port] {
         &self.ports
     }
@@ -95,25 +98,15 @@ impl Row {
     }
 
     fn advance(&mut self, fresh: Option<f64>, due: bool, heads: &[f64]) -> Result<(), Remark> {
-        let turn = Turn { fresh, overdue: if due { &self.pending } else { &[] } };
-        part::advance_all(
-            &mut self.parts,
-            &self.layout.share(self.stride, heads),
-            turn,
-            &mut self.ports,
-        );
+        let overdue = if due { &self.pending[..] } else { &[] };
+        let turn = Turn { fresh, overdue, backwards: self.backwards };
+        let shared = Shared { rules: &self.rules, stride: self.stride, heads };
+        part::advance_all(&mut self.parts, &mut self.tiles, &shared, turn, &mut self.ports);
+        self.backwards = !self.backwards;
         if due {
-            self.trade_halos_between_parts(false);
             self.pending.clear();
         }
         self.parts.iter_mut().find_map(|part| part.failure.take()).map_or(Ok(()), Err)
-    }
-
-    pub(crate) fn trade_halos_between_parts(&mut self, with_vapour: bool) {
-        for index in 1..self.parts.len() {
-            let (before, after) = self.parts.split_at_mut(index);
-            before[index - 1].trade_halos_with(&mut after[0], with_vapour);
-        }
     }
 
     /// The highest |V| so far at any face, m/s.
@@ -123,60 +116,57 @@ impl Row {
 
     /// Changes the time step, and the |U| that particles allow for. The row must be settled.
     pub fn retime(&mut self, time_step: f64, margin: f64) {
-        let lead = self.layout.scheme.lead(margin);
-        let gain = lead - std::mem::replace(&mut self.stride.lead, lead);
-        self.stride.time_step = time_step;
-        let shared = self.layout.share(self.stride, &[]);
+        (self.stride.time_step, self.stride.lead) = (time_step, self.rules.scheme.lead(margin));
+        let (stride, second_order) = (self.stride, self.rules.scheme.is_second_order());
         let mut ports = &mut self.ports[..];
-        for part in &mut self.parts {
-            for index in 0..part.tiles.len() {
-                let sweep = part.sweep(index, &shared);
-                for (index, block) in sweep.cells.iter_mut().enumerate() {
-                    for lane in 0..LANES {
-                        let more = gain * sweep.geometry.of(index).0.inverse_area[lane]
-                            / (1.0 + block.compression[lane]);
-                        block.right_impedance[lane] += more;
-                        block.left_impedance[lane] += more;
-                    }
-                }
-                sweep.offer(ports);
-                ports = &mut ports[sweep.tile.ends.len()..];
-            }
+        let shared = &Shared { rules: &self.rules, stride, heads: &[] };
+        for tile in &mut self.tiles {
+            tile.geometry
+                .shapes_mut()
+                .iter_mut()
+                .for_each(|shape| shape.retime(stride, second_order));
+            let own;
+            (own, ports) = ports.split_at_mut(tile.port_count());
+            Sweep { tile, scratch: &mut self.parts[0].scratch, shared }.offer(own);
         }
     }
 
     /// The solution at a face that was tapped when the row was built.
+    #[inline]
     pub fn reading(&self, face: usize) -> Reading {
-        let (tile, local) = owner(face);
-        let taps = &self.parts[tile / self.tiles_per_part].tiles[tile % self.tiles_per_part].taps;
-        taps.iter().find(|tap| tap.0 == local).map_or_else(Reading::default, |tap| tap.1)
+        let (tile, local) = self.owner(face);
+        tile.taps.iter().find(|tap| tap.0 == local).map_or_else(Reading::default, |tap| tap.1)
     }
 
     /// A cell's A/S − 1 and Q. Unless the row is settled, the cell must be watched.
     pub fn state(&self, slot: usize) -> (f64, f64) {
-        let (block, lane) = self.cell(slot);
-        (block.compression[lane], block.discharge[lane])
+        let (tile, local) = self.owner(slot);
+        state(tile, local)
     }
 
     /// A cell's total head at its left and its right face, m.
     pub fn heads(&self, slot: usize) -> [f64; 2] {
-        let (block, lane) = self.cell(slot);
-        [block.left_head[lane], block.right_head[lane]].map(|head| head / self.stride.gravity)
+        let (Tile { cells, geometry, losses, .. }, local) = self.owner(slot);
+        let (power, stride) = (&self.rules.power, self.stride);
+        let view = View { cells, geometry, losses: losses.as_deref(), power, stride };
+        let head = view.relation(local).head;
+        [0, 1].map(|side| {
+            (head[side] + geometry.face_level(local + side * geometry.pitch())) / stride.gravity
+        })
     }
 
     /// The water in the cells beyond their own volume, less the cavities between them, m³.
     pub fn excess_water(&self) -> f64 {
         let mut water = 0.0;
-        for (index, part, tile) in self.tiles() {
-            let volume = |local: usize| self.volume(tile.blocks.start * LANES + local);
-            for local in LANES..tile.face_limit {
-                let (block, lane) = (index * TILE_BLOCKS + local / LANES, local % LANES);
-                water += volume(local) * part.cells[block].compression[lane]
-                    - part.vapour[block].volume[lane];
+        for tile in &self.tiles {
+            let volume = |slot: usize| tile.geometry.volume(slot);
+            for slot in tile.owned() {
+                let vapour = tile.vapour[slot / LANES].volume[slot % LANES];
+                water += volume(slot) * state(tile, slot).0 - vapour;
             }
             for batch in &tile.batches {
                 let stored =
-                    |(cell, local)| Some(volume(local) * batch.storage.as_ref()?.stored(cell));
+                    |(cell, slot)| Some(volume(slot) * batch.storage.as_ref()?.stored(cell));
                 water += batch.slots.clone().enumerate().filter_map(stored).sum::<f64>();
             }
         }
@@ -185,55 +175,40 @@ impl Row {
 
     /// The model's entropy, summed over the cells: their energy over ρ₀.
     pub fn entropy(&self) -> f64 {
-        let slots = LANES..self.layout.placements.len() * LANES;
-        let entropy = slots.filter(|&slot| self.volume(slot) > 0.0).map(|slot| {
-            let station = station(self.layout.geometry(), slot, self.stride.gravity);
-            let (compression, discharge) = self.state(slot);
-            station.entropy(compression, discharge) * self.volume(slot) / station.area
-        });
+        let slots = self.tiles.iter().flat_map(|tile| tile.owned().map(move |slot| (tile, slot)));
+        let entropy =
+            slots.filter(|(tile, slot)| !tile.geometry.is_gap(*slot)).map(|(tile, slot)| {
+                let station = tile.geometry.station(slot, self.stride.gravity);
+                let (compression, discharge) = state(tile, slot);
+                station.entropy(compression, discharge) * tile.geometry.volume(slot) / station.area
+            });
         entropy.sum()
     }
 
     /// Where and when a face first fell to vapour pressure.
     pub fn onset(&self) -> Option<Onset> {
-        self.tiles().filter_map(|(_, _, tile)| tile.onset).min_by(|a, b| a.time.total_cmp(&b.time))
+        self.tiles.iter().filter_map(|tile| tile.onset).min_by(|a, b| a.time.total_cmp(&b.time))
     }
 
     /// What the laws have warned of.
     pub fn warnings(&self) -> Vec<Remark> {
-        let batches = self.tiles().flat_map(|(_, _, tile)| &tile.batches);
+        let batches = self.tiles.iter().flat_map(|tile| &tile.batches);
         batches.flat_map(|batch| batch.warnings.borrow().clone()).collect()
     }
 
-    /// Frees the cells, and keeps their envelopes.
+    /// Ends the run, and keeps its envelopes.
     pub fn into_envelopes(self) -> Envelopes {
-        Envelopes {
-            parts: self
-                .parts
-                .into_iter()
-                .map(|part| (part.tiles, part.envelopes, part.vapour))
-                .collect(),
-            tiles_per_part: self.tiles_per_part,
-            gravity: self.stride.gravity,
-        }
+        Envelopes { tiles: self.tiles, tiling: self.tiling, gravity: self.stride.gravity }
     }
 
-    fn tiles(&self) -> impl Iterator<Item = (usize, &Part, &Tile)> {
-        self.parts.iter().flat_map(|part| {
-            part.tiles.iter().enumerate().map(move |(index, tile)| (index, part, tile))
-        })
+    #[inline]
+    fn owner(&self, slot: usize) -> (&Tile, usize) {
+        let (tile, local) = self.tiling.owner(slot);
+        (&self.tiles[tile], local)
     }
+}
 
-    fn cell(&self, slot: usize) -> (&Block, usize) {
-        let (tile, local) = owner(slot);
-        let cells = &self.parts[tile / self.tiles_per_part].cells;
-        (&cells[tile % self.tiles_per_part * TILE_BLOCKS + local / LANES], local % LANES)
-    }
-
-    /// S h; zero for a gap or padding.
-    fn volume(&self, slot: usize) -> f64 {
-        let (shape, lane) = (self.layout.geometry().of(slot / LANES).0, slot % LANES);
-        let inverse = shape.inverse_area[lane] * shape.inverse_length[lane];
-        if inverse > 0.0 { inverse.recip() } else { 0.0 }
-    }
+fn state(tile: &Tile, slot: usize) -> (f64, f64) {
+    let block = &tile.cells[slot / LANES];
+    (block.compression[slot % LANES], block.discharge[slot % LANES])
 }

@@ -2,7 +2,7 @@
 //! carries through their junctions.
 
 use kinepipe_geometry::Spacing;
-use kinepipe_kinetic_scheme::{Cell, Face, LawSite, Laws, RowBuilder};
+use kinepipe_kinetic_scheme::{Arrangement, Cell, Face, LawSite, Laws, RowBuilder, StrandSize};
 use kinepipe_model::{CurvedAxis, PseudoAltitude};
 
 use crate::resistance::{Resistance, site};
@@ -24,6 +24,8 @@ pub(crate) struct Strand {
 pub(crate) struct Laid {
     pub spacing: Spacing,
     first: usize,
+    /// The row's slots from a cell to the next.
+    pitch: usize,
     reversed: bool,
     /// Its highest wave speed and its shortest cell, which bound the time step.
     pub tightest: (f64, f64),
@@ -34,28 +36,34 @@ pub(crate) struct Laid {
 impl Laid {
     /// The row's index of the pipe's face `index`.
     pub fn face(&self, index: usize) -> usize {
-        self.first + if self.reversed { self.spacing.cells() - index } else { index }
+        self.first + self.pitch * self.along(index)
     }
 
     /// The pipe's index of the row's `face`, if it is one of its own.
     pub fn own_face(&self, face: usize) -> Option<usize> {
-        let along = face.checked_sub(self.first).filter(|&along| along <= self.spacing.cells())?;
-        Some(self.face(along) - self.first)
+        let offset = face.checked_sub(self.first).filter(|offset| offset % self.pitch == 0)?;
+        let along = offset / self.pitch;
+        (along <= self.spacing.cells()).then(|| self.along(along))
     }
 
     /// The slot of the pipe's cell `index`.
     pub fn slot(&self, index: usize) -> usize {
-        self.face(index) - usize::from(self.reversed)
+        self.face(index + usize::from(self.reversed))
     }
 
     /// Whether the pipe lies to the left of its face `index`, and only there.
     pub fn ends_at(&self, index: usize) -> bool {
-        self.face(index) == self.first + self.spacing.cells()
+        self.along(index) == self.spacing.cells()
     }
 
     /// From the row's discharge to the pipe's.
     pub fn sign(&self) -> f64 {
         if self.reversed { -1.0 } else { 1.0 }
+    }
+
+    /// From the pipe's count of faces to the row's, or back.
+    fn along(&self, index: usize) -> usize {
+        if self.reversed { self.spacing.cells() - index } else { index }
     }
 }
 
@@ -130,28 +138,48 @@ pub(crate) struct Mesher<'a> {
 }
 
 impl Mesher<'_> {
+    /// Decides where in the row each strand will lie.
+    pub fn arrange(&self, strands: &[Strand]) -> Result<Arrangement, Error> {
+        let takes_bundles = self.settings.create_scheme().takes_bundles();
+        let size = |strand: &Strand| {
+            let mut size = StrandSize { cells: 0, may_bundle: takes_bundles };
+            for &(index, _) in &strand.pipes {
+                let pipe = &self.system.pipes[index];
+                size.cells += self.plan.pipe_cells[index];
+                size.may_bundle = size.may_bundle
+                    && pipe.conduit.storage.is_none()
+                    && self.resistance(index, &self.spacing(index))?.1.unfolded().is_empty();
+            }
+            Ok(size)
+        };
+        Ok(Arrangement::new(&strands.iter().map(size).collect::<Result<Vec<_>, Error>>()?))
+    }
+
     /// Lays every strand. `head_index` says where the row will find a node's head.
-    pub fn lay(
+    pub fn lay<'a>(
         &self,
         strands: &[Strand],
+        arrangement: &'a Arrangement,
         head_index: impl Fn(usize) -> usize,
-    ) -> Result<(RowBuilder, Vec<Option<Laid>>), Error> {
+    ) -> Result<(RowBuilder<'a>, Vec<Option<Laid>>), Error> {
         let Self { system, settings, .. } = self;
         let mut row = RowBuilder::new(
+            arrangement,
             settings.create_scheme(),
             system.fluid,
             settings.has_cavities(),
             self.exponent,
         );
         let mut laid: Vec<_> = system.pipes.iter().map(|_| None).collect();
-        for strand in strands {
+        for &number in arrangement.order() {
+            let strand = &strands[number];
             let mut last: Option<Face> = None;
             for &(index, reversed) in &strand.pipes {
                 let pipe = &system.pipes[index];
                 let [start, end] = [reversed, !reversed]
                     .map(|to| face(pipe, if to { pipe.conduit.length() } else { 0.0 }));
                 match last.replace(end) {
-                    None => row.open(head_index(strand.nodes[0]), start),
+                    None => row.open(number, head_index(strand.nodes[0])),
                     Some(joint) if joint.area != start.area => row.join(joint.area),
                     Some(_) => {}
                 }
@@ -166,12 +194,14 @@ impl Mesher<'_> {
         let (pipe, fluid, cells) =
             (&self.system.pipes[index], &self.system.fluid, self.plan.pipe_cells[index]);
         let (conduit, discharge) = (&pipe.conduit, self.steady.pipe_discharges[index]);
-        let spacing = Spacing::new(&conduit.axis, cells, SQUEEZE.max(self.settings.cfl));
+        let spacing = self.spacing(index);
+        let (sites, mut resistance) = self.resistance(index, &spacing)?;
         let heights = conduit.axis.bends().chain([0.0, conduit.length()]);
         let summit = heights.map(|x| conduit.axis.elevation(x)).fold(f64::MIN, f64::max);
         let mut laid = Laid {
             spacing,
             first: row.next_slot(),
+            pitch: row.pitch(),
             reversed,
             tightest: (0.0, f64::INFINITY),
             summit,
@@ -179,12 +209,7 @@ impl Mesher<'_> {
         let own = |order: usize| if reversed { cells - 1 - order } else { order };
         let middle = |cell: usize| laid.spacing.face(cell) + laid.spacing.cell_length(cell) / 2.0;
 
-        // Friction per metre: of each cell, or of the one section that a uniform pipe has.
-        let uniform = conduit.knots().is_empty();
-        let sections = if uniform { 1 } else { cells };
-        let sites: Vec<_> =
-            (0..sections).map(|cell| site(conduit, fluid, middle(cell), 1.0)).collect();
-        let mut resistance = Resistance::new(pipe, fluid, self.exponent, &sites)?;
+        let (uniform, sections) = (conduit.knots().is_empty(), sites.len());
         let scale = if uniform { 1.0 } else { self.friction_scale(index, &laid, &mut resistance)? };
         let slopes = resistance.losses(discharge)?;
 
@@ -231,6 +256,26 @@ impl Mesher<'_> {
         }
         laid.tightest = tightest;
         Ok(laid)
+    }
+
+    fn spacing(&self, index: usize) -> Spacing {
+        let axis = &self.system.pipes[index].conduit.axis;
+        Spacing::new(axis, self.plan.pipe_cells[index], SQUEEZE.max(self.settings.cfl))
+    }
+
+    /// Friction per metre: of each cell, or of the one section that a uniform pipe has.
+    fn resistance(
+        &self,
+        index: usize,
+        spacing: &Spacing,
+    ) -> Result<(Vec<LawSite>, Resistance<'_>), Error> {
+        let (pipe, fluid) = (&self.system.pipes[index], &self.system.fluid);
+        let sections = if pipe.conduit.knots().is_empty() { 1 } else { spacing.cells() };
+        let middle = |cell: usize| spacing.face(cell) + spacing.cell_length(cell) / 2.0;
+        let sites: Vec<_> =
+            (0..sections).map(|cell| site(&pipe.conduit, fluid, middle(cell), 1.0)).collect();
+        let resistance = Resistance::new(pipe, fluid, self.exponent, &sites)?;
+        Ok((sites, resistance))
     }
 
     /// The factor, 1 + O(h²), that makes the cells of a varying pipe lose exactly its steady head.

@@ -13,8 +13,9 @@ pub use flux::{Flux, State, interface_flux, momentum_flux};
 use kinepipe_model::Station;
 
 use crate::Scheme;
-use crate::block::{Block, Faces, Geometry, LANES};
-use crate::scheme::{Stride, monotonised_central, station};
+use crate::block::{Block, Faces, LANES, Relations};
+use crate::scheme::{Stride, monotonised_central};
+use crate::shape::Geometry;
 
 /// The kinetic scheme with pseudo-reflections. Each strand must have one wave speed.
 #[derive(Debug, Clone, Copy)]
@@ -65,8 +66,20 @@ impl Scheme for Reflection {
         0.0
     }
 
-    fn update(&self, cells: &mut [Block], geometry: Geometry, faces: &Faces, stride: Stride) {
-        let read = |cells: &[Block], slot| self.read(cells, geometry, faces, stride, slot);
+    fn is_second_order(&self) -> bool {
+        self.second_order
+    }
+
+    fn update(
+        &self,
+        cells: &mut [Block],
+        geometry: &Geometry,
+        relations: &Relations,
+        faces: &Faces,
+        stride: Stride,
+    ) {
+        let read =
+            |cells: &[Block], slot| self.read(cells, geometry, relations, faces, stride, slot);
         let (mut before, mut cell) = (read(cells, 0), read(cells, 1));
         let mut left = self.flux(before.as_ref(), cell.as_ref(), faces.discharge[1]);
         for i in 1..cells.len() * LANES - 1 {
@@ -92,33 +105,37 @@ impl Scheme for Reflection {
 }
 
 impl Reflection {
-    /// The cell in `slot`, or `None` for a gap or padding.
+    /// The cell in `slot`, or `None` for a gap.
     fn read(
         &self,
         cells: &[Block],
-        geometry: Geometry,
+        geometry: &Geometry,
+        relations: &Relations,
         faces: &Faces,
         stride: Stride,
         slot: usize,
     ) -> Option<Cell> {
         let (block, lane, g) = (&cells[slot / LANES], slot % LANES, stride.gravity);
-        let ratio = stride.time_step * geometry.of(slot / LANES).0.inverse_length[lane];
+        let shape = geometry.shape(slot / LANES);
+        let ratio = stride.time_step * shape.inverse_length[lane];
         if ratio == 0.0 {
             return None;
         }
-        let station = station(geometry, slot, g);
+        let station = geometry.station(slot, g);
         let (a, q, c) = (
             station.area * (1.0 + block.compression[lane]),
             block.discharge[lane],
             station.wave_speed,
         );
-        let head = (block.left_head[lane] + block.right_head[lane]) / (2.0 * g);
+        let Relations { head: [left_head, right_head], impedance } = relations;
+        let loss = (0.5 * (left_head[slot] - right_head[slot]) - shape.tilt[lane]) / g;
+        let head = (left_head[slot] + geometry.face_level(slot)) / g - loss;
         let mean = Edge { state: (a, q), head };
         let mut cell = Cell {
             station,
             ratio,
-            loss: (block.left_head[lane] - block.right_head[lane]) / (2.0 * g),
-            damping: (block.left_impedance[lane] + block.right_impedance[lane]) / 2.0 - c / a,
+            loss,
+            damping: (impedance[0][slot] + impedance[1][slot]) / 2.0 - c / a,
             mean,
             edges: [mean; 2],
         };
@@ -127,8 +144,7 @@ impl Reflection {
         if self.second_order && inside && !geometry.is_gap(slot - 1) && !geometry.is_gap(slot + 1) {
             // Jumps in Q, and in H beyond what friction explains, so that a steady state has none.
             let jumps = |face: usize| {
-                let (l, r) = (&cells[(face - 1) / LANES], &cells[face / LANES]);
-                let rise = r.left_head[face % LANES] - l.right_head[(face - 1) % LANES];
+                let rise = left_head[face] - right_head[face - 1];
                 (rise / g, faces.left_wave[face] - faces.right_wave[face])
             };
             let (before, after) = (jumps(slot), jumps(slot + 1));

@@ -14,8 +14,9 @@ pub(crate) use vector::Power;
 pub use vector::ThreeSpeedVector;
 
 use crate::Scheme;
-use crate::block::{Block, Faces, Geometry, LANES};
+use crate::block::{Block, Faces, LANES, Relations};
 use crate::scheme::{Stride, monotonised_central};
+use crate::shape::Geometry;
 
 /// The three-speed scheme, one cell at a time.
 #[derive(Debug, Clone, Copy)]
@@ -33,21 +34,31 @@ impl Scheme for ThreeSpeed {
         margin
     }
 
+    fn is_second_order(&self) -> bool {
+        self.second_order
+    }
+
     /// ```text
     /// A −= Δt/h (Q*_{i+1} + Fm_{i+1} − Q*_i − Fm_i)
     /// Q += ν (wl_{i+1} + wr_i − Fp_{i+1} + Fp_i)
     /// ```
-    fn update(&self, cells: &mut [Block], geometry: Geometry, faces: &Faces, stride: Stride) {
+    fn update(
+        &self,
+        cells: &mut [Block],
+        geometry: &Geometry,
+        _: &Relations,
+        faces: &Faces,
+        stride: Stride,
+    ) {
         let (wl, wr) = (&faces.left_wave, &faces.right_wave);
-        let shape = |slot: usize| (geometry.of(slot / LANES).0, slot % LANES);
         let courant = |slot: usize| {
-            let (shape, lane) = shape(slot);
-            (shape.wave_speed[lane] + stride.lead) * stride.time_step * shape.inverse_length[lane]
+            let (shape, lane) = geometry.at(slot);
+            shape.speed[lane] * stride.time_step * shape.inverse_length[lane]
         };
         // (Fm, Fp) at face j. Each wave takes the ν of the cell that it leaves, which keeps the
-        // limiter's bounds where cells differ. No wave enters a gap, so both vanish at an end.
+        // limiter's bounds where cells differ.
         let correction = |j: usize| {
-            if !self.second_order || (faces.parted && faces.smooth[j] == 0.0) {
+            if !self.second_order || !faces.smooth.get(j) {
                 return (0.0, 0.0);
             }
             let p = (1.0 - courant(j - 1)) * monotonised_central(wr[j - 1], wr[j]);
@@ -58,7 +69,7 @@ impl Scheme for ThreeSpeed {
         let mut left = correction(1);
         for i in 1..cells.len() * LANES - 1 {
             let right = correction(i + 1);
-            let ((shape, lane), block) = (shape(i), &mut cells[i / LANES]);
+            let ((shape, lane), block) = (geometry.at(i), &mut cells[i / LANES]);
             let ratio = stride.time_step * shape.inverse_length[lane];
             let outflow = wl[i + 1] + right.0 - wr[i] - left.0;
             block.compression[lane] -= ratio * outflow * shape.inverse_area[lane];

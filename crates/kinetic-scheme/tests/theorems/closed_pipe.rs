@@ -1,7 +1,8 @@
 //! A pipe shut at both ends, with a hump of head let go inside it.
 
 use kinepipe_kinetic_scheme::{
-    Cell, Face, Reflection, Row, RowBuilder, Scheme, ThreeSpeed, ThreeSpeedVector,
+    Arrangement, Cell, Face, Reflection, Row, RowBuilder, Scheme, StrandSize, ThreeSpeed,
+    ThreeSpeedVector,
 };
 use kinepipe_model::{Fluid, Station};
 use proptest::prelude::*;
@@ -37,6 +38,7 @@ const SLOPING_CONE: Pipe = Pipe { taper: 1.5, slope: -30.0, ..LEVEL };
 struct Run {
     row: Row,
     pipe: Pipe,
+    ports: [usize; 2],
     time: f64,
     time_step: f64,
 }
@@ -44,12 +46,19 @@ struct Run {
 impl Run {
     fn new(pipe: Pipe, scheme: impl Scheme + 'static) -> Self {
         let time_step = 0.8 / scheme.particle_speed(WAVE_SPEED, MARGIN);
-        let mut row = RowBuilder::new(Box::new(scheme), Fluid::default(), pipe.cavitation, 1.852);
+        let arrangement = Arrangement::new(&[StrandSize { cells: pipe.cells, may_bundle: false }]);
+        let mut row = RowBuilder::new(
+            &arrangement,
+            Box::new(scheme),
+            Fluid::default(),
+            pipe.cavitation,
+            1.852,
+        );
         let face = |index: f64| {
             let share = index / pipe.cells as f64;
             Face { elevation: pipe.slope * share, area: 1.0 + pipe.taper * share }
         };
-        row.open(0, face(0.0));
+        row.open(0, 0);
         for index in (0..pipe.cells).map(|index| index as f64) {
             let middle = face(index + 0.5);
             let station = Station {
@@ -75,6 +84,7 @@ impl Run {
         Self {
             row: row.build(time_step, MARGIN, &[20.0; 2], pipe.parts).unwrap(),
             pipe,
+            ports: arrangement.berth(0).ports,
             time: 0.0,
             time_step,
         }
@@ -82,8 +92,9 @@ impl Run {
 
     fn advance(&mut self, steps: usize) -> &Row {
         for _ in 0..steps {
-            let heads =
-                [0, 1].map(|end| self.row.ports()[end].supply / self.row.ports()[end].admittance);
+            let heads = self
+                .ports
+                .map(|end| self.row.ports()[end].supply / self.row.ports()[end].admittance);
             self.row.step(self.time, &heads).unwrap();
             self.time += self.time_step;
         }
@@ -165,7 +176,7 @@ proptest! {
     /// Over several tiles, with friction and cavities, and whatever the row's parts.
     #[test]
     fn the_vector_kernel_is_the_scalar_one(
-        cells in 1..3300_usize,
+        cells in 1..6600_usize,
         (taper, slope, friction) in (0.0..2.0, -30.0..25.0, 0.0..3.0),
         (second_order, cavitation) in any::<(bool, bool)>(),
     ) {
@@ -186,12 +197,12 @@ proptest! {
 /// A tile that takes four steps at once must end where it would have, one step at a time.
 #[test]
 fn putting_steps_off_changes_nothing() {
-    let pipe = Pipe { cells: 4100, hump: -200.0, cavitation: true, ..SLOPING_CONE };
+    let pipe = Pipe { cells: 8200, hump: -200.0, cavitation: true, ..SLOPING_CONE };
     let [mut eager, mut lazy] =
         [(); 2].map(|()| Run::new(pipe, ThreeSpeedVector::new(ThreeSpeed { second_order: true })));
     let before = lazy.row.excess_water();
-    lazy.advance(3000);
-    for _ in 0..3000 {
+    lazy.advance(6000);
+    for _ in 0..6000 {
         eager.advance(1);
     }
     assert!(lazy.row.onset().is_some());

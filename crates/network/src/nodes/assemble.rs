@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use kinepipe_kinetic_scheme::Arrangement;
 use kinepipe_plugin::Outlet;
 
 use super::cluster::ClusterNode;
@@ -86,15 +87,16 @@ impl<'a> Assembly<'a, '_> {
         &self,
         devices: Devices<'a>,
         strands: &[Strand],
+        arrangement: &Arrangement,
         groups: usize,
     ) -> Result<Nodes<'a>, Error> {
         let system = self.system;
         let mut ports = vec![Vec::new(); system.nodes.len()];
-        strands
-            .iter()
-            .flat_map(|strand| strand.nodes)
-            .enumerate()
-            .for_each(|(port, node)| ports[node].push(port));
+        for (index, strand) in strands.iter().enumerate() {
+            for (node, port) in strand.nodes.into_iter().zip(arrangement.berth(index).ports) {
+                ports[node].push(port);
+            }
+        }
         let units = self.units(devices, &ports);
         let share = units.iter().map(|unit| unit.cost(&ports)).sum::<usize>().div_ceil(groups);
 

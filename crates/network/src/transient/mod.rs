@@ -64,11 +64,16 @@ impl<'a> Transient<'a> {
         let (devices, occupied) =
             sort_devices(system, plan, devices, &gauges.devices_read(system))?;
         let strands = mesh::strands(system, settings, plan, &occupied);
-        let nodes = Assembly { system, steady, plan, exponent, cavitation }
-            .assemble(devices, &strands, parts)?;
         let mesher = Mesher { system, steady, settings, plan, exponent };
-        let (mut row, laid) =
-            mesher.lay(&strands, |node| nodes.head_index(node).unwrap_or_default())?;
+        let arrangement = mesher.arrange(&strands)?;
+        let nodes = Assembly { system, steady, plan, exponent, cavitation }.assemble(
+            devices,
+            &strands,
+            &arrangement,
+            parts,
+        )?;
+        let (mut row, laid) = mesher
+            .lay(&strands, &arrangement, |node| nodes.head_index(node).unwrap_or_default())?;
 
         let mut node_faces = vec![None; system.nodes.len()];
         for (index, pipe) in

@@ -1,222 +1,216 @@
 //! A whole step in one sweep, for a tile that stays above vapour pressure.
 //!
-//! Each turn of the loop works on six different blocks, so that no stage waits for another:
+//! Each turn of the loop works on six different blocks, so that no stage waits for another, and
+//! nothing but the new state is stored:
 //!
 //! ```text
-//! block    i − 6     i − 5     i − 4     i − 2     i − 1       i
-//!          relate    divide    update    limit     envelope    solve faces
+//! block    i − 5     i − 4     i − 3       i − 2          i − 1       i
+//!          update    limit     envelope    solve faces    relate    divide
 //! ```
 
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
-use super::stages::{Extremes, Intake, Relating, Solved, absorb, load, state};
-use crate::block::{Block, Geometry, Lanes, Shape, TILE_BLOCKS};
-use crate::envelope::{EnvelopeBlock, Reach};
-use crate::prefetch::{Ahead, prefetch};
-use crate::scheme::{Shortcut, Stride};
+use super::Power;
+use super::extremes::{Extremes, SLACK, above, below, open};
+use super::stages::{Divided, Intake, Related, Solved, given, load, state};
+use crate::block::{Block, Blocks, Faces, Losses, TILE_BLOCKS};
+use crate::cavities::VapourBlock;
+use crate::envelope::EnvelopeBlock;
+use crate::prefetch::Ahead;
+use crate::scheme::{Attempt, Shortcut};
+use crate::shape::{FaceLevels, Layout, Shape};
 
 /// The turns between a block's first stage and its last.
-const DEPTH: usize = 6;
-
-/// The blocks by which prefetching runs ahead.
-const LOOK_AHEAD: usize = 24;
-
-/// An envelope is widened by this much more than it must be, so that rounding noise on a plateau
-/// does not widen it again at every step: 1e-10 m.
-const SLACK: f64 = 1e-9;
-
-/// What a sweep is compiled for.
-pub(super) trait Kind {
-    /// No gap, and one shape throughout.
-    const UNIFORM: bool;
-    const RELATE: bool;
-    /// Some friction is not quadratic.
-    const POWER: bool;
-}
-
-pub(super) struct With<const UNIFORM: bool, const RELATE: bool, const POWER: bool>;
-
-impl<const U: bool, const R: bool, const P: bool> Kind for With<U, R, P> {
-    const UNIFORM: bool = U;
-    const RELATE: bool = R;
-    const POWER: bool = P;
-}
+const DEPTH: usize = 5;
 
 #[inline(always)]
-pub(super) fn step<S: Simd, K: Kind>(simd: S, tile: Shortcut, order: f64) -> Option<Reach> {
-    let Shortcut { cells, envelopes, geometry, undo, ahead, stride, floor, .. } = tile;
-    let count = cells.len().min(TILE_BLOCKS);
-    let geometry = Geometry { placements: &geometry.placements[..count], ..geometry };
-    let zero = f64x8::splat(simd, 0.0);
+pub(super) fn step<S: Simd, const BUNDLED: bool, const POWER: bool, const CALLED: bool>(
+    simd: S,
+    tile: Shortcut,
+) -> Attempt {
+    let Shortcut { view, next, faces, envelopes, vapour, floor, ahead } = tile;
+    let (count, zero) = (view.geometry.blocks(), f64x8::splat(simd, 0.0));
     // Kept in memory: registers are scarce, and most blocks never touch it.
     let mut extremes = Extremes::new(simd);
-    let mut sweep = Sweep {
+    let mut sweep = Sweep::<S, BUNDLED, POWER, CALLED> {
         simd,
-        cells: &mut cells[..count],
+        count,
+        cells: view.cells,
+        next,
+        layout: view.geometry.layout(),
+        losses: view.losses,
+        power: view.power,
         envelopes,
-        geometry,
-        shape: *geometry.of(0).0,
-        undo,
         ahead,
-        stride,
+        face_levels: &view.geometry.face_levels,
+        vapour,
         floor,
-        order,
+        faces,
         extremes: std::hint::black_box(&mut extremes),
         kinetic: zero,
-        lowest: f64x8::splat(simd, f64::INFINITY),
+        divided: Divided::none(simd),
+        related: Related::none(simd),
+        rightward: [zero; 3],
         solved: Solved::none(simd),
         waves: [zero; 2],
         intake: Intake::none(simd),
-        taken: [zero; 2],
-        reciprocal: zero,
-        power: zero,
     };
 
-    let inner = sweep.envelopes.len().min(count);
-    let mut index = 0;
-    while index < count + DEPTH {
-        if index == DEPTH {
-            while index < inner {
-                sweep.turn::<K, true>(index);
-                index += 1;
-            }
-        }
-        sweep.turn::<K, false>(index);
-        index += 1;
-    }
-
-    if sweep.lowest.reduce_min() >= floor {
-        sweep.extremes.kinetic = sweep.kinetic;
-        return Some(sweep.extremes.reach());
-    }
-    for (block, &[compression, discharge]) in sweep.cells.iter_mut().zip(&sweep.undo[..]) {
-        (block.compression, block.discharge) = (compression, discharge);
-    }
-    None
+    let finished = sweep.run().is_some();
+    Attempt { finished, reach: sweep.extremes.reach(sweep.kinetic) }
 }
 
-struct Sweep<'a, S: Simd> {
+struct Sweep<'a, S: Simd, const BUNDLED: bool, const POWER: bool, const CALLED: bool> {
     simd: S,
-    cells: &'a mut [Block],
-    envelopes: &'a mut [EnvelopeBlock],
-    geometry: Geometry<'a>,
-    /// That of every block, in a uniform tile.
-    shape: Shape,
-    undo: &'a mut [[Lanes; 2]; TILE_BLOCKS],
+    count: usize,
+    cells: &'a Blocks<Block>,
+    next: &'a mut Blocks<Block>,
+    layout: Layout<'a>,
+    losses: Option<&'a Losses>,
+    power: &'a Power,
+    envelopes: &'a mut Blocks<EnvelopeBlock>,
     ahead: Ahead,
-    stride: Stride,
+    face_levels: &'a Blocks<FaceLevels>,
+    vapour: &'a [VapourBlock],
     floor: f64,
-    order: f64,
+    faces: &'a mut Faces,
     extremes: &'a mut Extremes<S>,
     kinetic: f64x8<S>,
-    lowest: f64x8<S>,
     // What each stage hands to the next turn.
+    divided: Divided<S>,
+    related: Related<S>,
+    rightward: [f64x8<S>; 3],
     solved: Solved<S>,
     waves: [f64x8<S>; 2],
     intake: Intake<S>,
-    taken: [f64x8<S>; 2],
-    reciprocal: f64x8<S>,
-    power: f64x8<S>,
 }
 
-impl<S: Simd> Sweep<'_, S> {
-    /// One turn, from the last stage to the first. `INNER` promises that every stage has a block.
+impl<'a, S: Simd, const BUNDLED: bool, const POWER: bool, const CALLED: bool>
+    Sweep<'a, S, BUNDLED, POWER, CALLED>
+{
     #[inline(always)]
-    fn turn<K: Kind, const INNER: bool>(&mut self, index: usize) {
-        let (simd, count) = (self.simd, self.cells.len());
+    fn shape(&self, block: usize) -> &'a Shape {
+        self.layout.shape(block)
+    }
+
+    #[inline(always)]
+    fn discharge(&self, block: usize) -> f64x8<S> {
+        load(self.simd, &self.cells[block].discharge)
+    }
+
+    /// Every turn, or `None` if a face boils.
+    #[inline(always)]
+    fn run(&mut self) -> Option<()> {
+        let (mut index, count) = (0, self.count);
+        while index < count + DEPTH {
+            if index == DEPTH {
+                for inner in DEPTH..count.min(TILE_BLOCKS) {
+                    self.turn::<true>(inner)?;
+                }
+                index = count.max(DEPTH);
+            }
+            self.turn::<false>(index)?;
+            index += 1;
+        }
+        Some(())
+    }
+
+    /// One turn, or `None` if a face boils. `INNER` promises that every stage has a block.
+    #[inline(always)]
+    fn turn<const INNER: bool>(&mut self, index: usize) -> Option<()> {
+        let (simd, count) = (self.simd, self.count);
         let lag =
             |turns: usize| Some(index.wrapping_sub(turns)).filter(|&block| INNER || block < count);
-        let (geometry, uniform) = (self.geometry, &self.shape);
-        let place = |block: usize| {
-            if K::UNIFORM { (uniform, geometry.placements[block].base) } else { geometry.of(block) }
-        };
-
-        let (reciprocal, power) = (self.reciprocal, self.power);
-        if let Some(block) = lag(5).filter(|_| K::RELATE) {
-            let [compression, discharge] = state(simd, &self.cells[block]);
-            self.reciprocal = Relating::reciprocal(compression);
-            if K::POWER {
-                self.power = geometry.power.of(simd, discharge.abs());
-            }
-        }
-
-        if K::UNIFORM {
+        if !BUNDLED {
             self.ahead.fetch(index);
-        } else {
-            // The processor's own look-ahead stops at every page, which halves a large network's
-            // speed. The next tile's cells come whole, since its gaps are written first.
-            prefetch(self.cells.as_ptr().wrapping_add(index + TILE_BLOCKS));
-            prefetch(self.envelopes.as_ptr().wrapping_add(index + LOOK_AHEAD));
-            let shape = geometry.placements[index.min(count - 1)].shape;
-            prefetch(geometry.shapes.as_ptr().wrapping_add(shape + LOOK_AHEAD));
         }
 
-        if let Some(block) = lag(4) {
-            let old = state(simd, &self.cells[block]);
-            self.undo[block % TILE_BLOCKS] = [old[0].to_array(), old[1].to_array()];
-            let new = absorb(self.taken, old, place(block).0, &self.stride);
-            (self.cells[block].compression, self.cells[block].discharge) =
-                (new[0].to_array(), new[1].to_array());
-        }
-
-        let solved = self.solved;
         let mut waves = [f64x8::splat(simd, 0.0); 2];
-        if let Some(block) = lag(1) {
-            waves = if K::UNIFORM {
-                [solved.wl, solved.wr()]
+        if let Some(block) = lag(3) {
+            waves = self.solved.waves();
+            self.watch::<INNER>(block, self.solved.head(), self.discharge(block) + waves[1])?;
+        }
+        if let Some(block) = lag(2) {
+            let q = self.discharge(block);
+            let previous = if INNER || block > 0 {
+                [self.rightward[0], self.discharge(block - 1), self.rightward[2]]
             } else {
-                solved.waves(simd, &self.cells[block])
+                self.related.stand_in(q)
             };
+            self.solved = Solved::between::<BUNDLED>(previous, &self.related, q);
+            self.rightward = self.related.rightward(q);
+        }
+        if let Some(block) = lag(1) {
+            let (q, given) =
+                (self.discharge(block), given(simd, self.losses.filter(|_| CALLED), block));
+            self.related =
+                self.divided.relate::<POWER>(q, self.shape(block), self.power.exponent, given);
         }
         if let Some(block) = lag(0) {
-            let before = if INNER {
-                Some(&self.cells[block - 1])
-            } else {
-                self.cells.get(block.wrapping_sub(1))
-            };
-            self.solved = Solved::between(simd, before, &self.cells[block]);
+            let state = state(simd, &self.cells[block]);
+            self.divided = Divided::new::<POWER>(state, self.shape(block), self.power);
         }
 
-        let intake = self.intake;
-        self.intake = match lag(2) {
-            Some(block) => {
-                intake.next(place(block).0, [self.waves, waves], None, &self.stride, self.order)
-            }
+        let intake = match lag(4) {
+            Some(block) => self.intake.next::<BUNDLED>(
+                self.shape(block),
+                [self.waves, waves],
+                self.layout.placement(block).inner,
+            ),
             None => Intake::none(simd),
         };
-        (self.waves, self.taken) = (waves, intake.complete(&self.intake));
+        if let Some(block) = lag(5) {
+            self.next[block] =
+                self.intake.absorb::<BUNDLED>(&intake, &self.cells[block], self.shape(block));
+        }
+        (self.waves, self.intake) = (waves, intake);
+        Some(())
+    }
 
-        if let Some(block) = lag(6).filter(|_| K::RELATE) {
-            let relating = Relating { state: state(simd, &self.cells[block]), reciprocal };
-            relating.finish(
-                &mut self.cells[block],
-                place(block),
-                K::POWER.then_some(power),
-                None,
-                &self.stride,
-            );
+    /// Widens the envelopes of a block's faces, unless one of them boils.
+    #[inline(always)]
+    fn watch<const INNER: bool>(
+        &mut self,
+        block: usize,
+        head: f64x8<S>,
+        q: f64x8<S>,
+    ) -> Option<()> {
+        let simd = self.simd;
+        let kinetic = q * q * load(simd, &self.shape(block).face_kinetic);
+        let (envelope, values) = (&mut self.envelopes[block], [head, head - kinetic]);
+        self.kinetic = if INNER {
+            kinetic.max(self.kinetic)
+        } else {
+            open(simd, envelope).select(kinetic.max(self.kinetic), self.kinetic)
+        };
+        if self.layout.placement(block).read {
+            rarely();
+            (self.faces.head.0[block], self.faces.discharge.0[block]) =
+                (head.to_array(), q.to_array());
         }
 
-        let Some(block) = lag(1) else { return };
-        let ((shape, base), head, q) = (place(block), solved.head(), solved.discharge());
-        let above = head - (load(simd, &shape.face_level) + base);
-        self.lowest = above.min(self.lowest);
-        if INNER || (1..self.envelopes.len()).contains(&block) {
-            let envelope = &mut self.envelopes[block];
-            let kinetic = q * q * load(simd, &shape.face_kinetic);
-            self.kinetic = kinetic.max(self.kinetic);
-            let pressure = above - kinetic;
-            // An envelope that holds is not written, which spares the memory bus.
-            let low = [load(simd, &envelope.low[0]), load(simd, &envelope.low[1])];
-            let high = [load(simd, &envelope.high[0]), load(simd, &envelope.high[1])];
-            if (head.simd_gt(high[0]) | pressure.simd_gt(high[1])).any_true() {
-                self.extremes.raise(envelope, [head, pressure], SLACK);
-            }
-            let under = head.simd_lt(low[0]) | pressure.simd_lt(low[1]);
-            if under.any_true() && !above.simd_lt(self.floor).any_true() {
-                self.extremes.lower(envelope, [head, pressure], SLACK);
-            }
+        // An envelope that holds is not written, which spares the memory bus.
+        let (over, under) = (above(envelope, values), below(envelope, values));
+        if (over[0] | over[1]).any_true() {
+            rarely();
+            self.extremes.raise(envelope, values, over, &self.face_levels[block], SLACK);
         }
+        // To boil, a face must first leave its envelope, unless it is in a halo and has none.
+        if !INNER || (under[0] | under[1]).any_true() {
+            rarely();
+            if head.simd_lt(self.floor).any_true()
+                && head.simd_lt(load(simd, &self.vapour[block].floor)).any_true()
+            {
+                return None;
+            }
+            self.extremes.lower(envelope, values, under, &self.face_levels[block], SLACK);
+        }
+        Some(())
     }
 }
+
+/// Keeps a branch out of the loop's straight path.
+#[cold]
+#[inline(always)]
+fn rarely() {}

@@ -3,19 +3,22 @@
 //! Tests hold it to the scalar kernel, whose formulas [`stages`] only rearranges. [`fused`] takes a
 //! whole step in one sweep; [`passes`] takes it a stage at a time, for tiles near vapour pressure.
 
+mod extremes;
 mod fused;
 mod passes;
+mod ports;
 mod power;
 mod stages;
 
 use fearless_simd::{Level, dispatch};
-use fused::{Kind, With};
 pub(crate) use power::Power;
 
-use crate::block::{Block, Faces, Geometry, Losses};
+use crate::block::{Block, Faces, Relations};
+use crate::ends::EndGroup;
 use crate::envelope::{EnvelopeBlock, Reach};
-use crate::scheme::{Shortcut, Stride};
-use crate::{Scheme, ThreeSpeed};
+use crate::scheme::{Attempt, Shortcut, Stride, View};
+use crate::shape::Geometry;
+use crate::{Port, Scheme, ThreeSpeed};
 
 /// The three-speed scheme on AVX-512, AVX2, SSE or NEON, chosen at run time.
 #[derive(Debug, Clone, Copy)]
@@ -27,25 +30,32 @@ pub struct ThreeSpeedVector {
 impl ThreeSpeedVector {
     /// The vector form of `scalar`.
     pub fn new(scalar: ThreeSpeed) -> Self {
-        Self::on(scalar, Level::new())
+        Self { scalar, level: Level::new() }
     }
 
     /// The same, on the instructions that every processor of this architecture has.
     pub fn baseline(scalar: ThreeSpeed) -> Self {
-        Self::on(scalar, Level::baseline())
+        Self { scalar, level: Level::baseline() }
     }
 
-    fn on(scalar: ThreeSpeed, level: Level) -> Self {
-        Self { scalar, level }
+    fn fuse<const BUNDLED: bool, const POWER: bool, const CALLED: bool>(
+        &self,
+        tile: Shortcut,
+    ) -> Attempt {
+        dispatch!(self.level, simd => fused::step::<_, BUNDLED, POWER, CALLED>(simd, tile))
     }
+}
 
-    fn fuse<K: Kind>(&self, tile: Shortcut) -> Option<Reach> {
-        dispatch!(self.level, simd => fused::step::<_, K>(simd, tile, self.order()))
-    }
-
-    fn order(&self) -> f64 {
-        f64::from(self.scalar.second_order)
-    }
+/// Calls the form of a kernel that is compiled for a tile's layout and its kind of friction.
+macro_rules! specialised {
+    ($level:expr, $view:expr, $module:ident::$kernel:ident($($argument:expr),*)) => {
+        match ($view.geometry.bundled, $view.power.is_needed()) {
+            (false, false) => dispatch!($level, simd => $module::$kernel::<_, false, false>(simd, $($argument),*)),
+            (false, true) => dispatch!($level, simd => $module::$kernel::<_, false, true>(simd, $($argument),*)),
+            (true, false) => dispatch!($level, simd => $module::$kernel::<_, true, false>(simd, $($argument),*)),
+            (true, true) => dispatch!($level, simd => $module::$kernel::<_, true, true>(simd, $($argument),*)),
+        }
+    };
 }
 
 impl Scheme for ThreeSpeedVector {
@@ -57,40 +67,54 @@ impl Scheme for ThreeSpeedVector {
         self.scalar.lead(margin)
     }
 
-    fn update(&self, cells: &mut [Block], geometry: Geometry, faces: &Faces, stride: Stride) {
-        dispatch!(self.level, simd => passes::update(simd, cells, geometry, faces, stride, self.order()));
+    fn is_second_order(&self) -> bool {
+        self.scalar.second_order
     }
 
-    fn relate(
-        &self,
-        cells: &mut [Block],
-        geometry: Geometry,
-        losses: Option<&Losses>,
-        stride: Stride,
-    ) {
-        dispatch!(self.level, simd => passes::relate(simd, cells, geometry, losses, stride));
-    }
-
-    fn solve_faces(&self, cells: &[Block], geometry: Geometry, faces: &mut Faces) -> f64 {
-        dispatch!(self.level, simd => passes::solve_faces(simd, cells, geometry, faces))
-    }
-
-    fn widen(&self, envelopes: &mut [EnvelopeBlock], geometry: Geometry, faces: &Faces) -> Reach {
-        dispatch!(self.level, simd => passes::widen(simd, envelopes, geometry, faces))
-    }
-
-    fn has_shortcut(&self) -> bool {
+    fn takes_bundles(&self) -> bool {
         true
     }
 
-    fn shortcut(&self, tile: Shortcut) -> Option<Reach> {
-        match (tile.uniform, tile.relate, tile.stride.exponent != 2.0) {
-            (false, false, _) => self.fuse::<With<false, false, false>>(tile),
-            (false, true, false) => self.fuse::<With<false, true, false>>(tile),
-            (false, true, true) => self.fuse::<With<false, true, true>>(tile),
-            (true, false, _) => self.fuse::<With<true, false, false>>(tile),
-            (true, true, false) => self.fuse::<With<true, true, false>>(tile),
-            (true, true, true) => self.fuse::<With<true, true, true>>(tile),
+    fn solve_faces(&self, view: View, relations: &mut Relations, faces: &mut Faces) {
+        specialised!(self.level, view, passes::solve_faces(view, relations, faces));
+    }
+
+    fn widen(&self, envelopes: &mut [EnvelopeBlock], geometry: &Geometry, faces: &Faces) -> Reach {
+        dispatch!(self.level, simd => passes::widen(simd, envelopes, geometry, faces))
+    }
+
+    fn update(
+        &self,
+        cells: &mut [Block],
+        geometry: &Geometry,
+        _: &Relations,
+        faces: &Faces,
+        _: Stride,
+    ) {
+        if geometry.bundled {
+            dispatch!(self.level, simd => passes::update::<_, true>(simd, cells, geometry, faces));
+        } else {
+            dispatch!(self.level, simd => passes::update::<_, false>(simd, cells, geometry, faces));
+        }
+    }
+
+    fn offer(&self, view: View, groups: &[EndGroup], ports: &mut [Port]) {
+        if view.power.is_needed() {
+            dispatch!(self.level, simd => ports::offer::<_, true>(simd, view, groups, ports));
+        } else {
+            dispatch!(self.level, simd => ports::offer::<_, false>(simd, view, groups, ports));
+        }
+    }
+
+    fn shortcut(&self, tile: Shortcut) -> Attempt {
+        let View { geometry, power, losses, .. } = tile.view;
+        match (geometry.bundled, power.is_needed(), losses.is_some()) {
+            (true, false, _) => self.fuse::<true, false, false>(tile),
+            (true, true, _) => self.fuse::<true, true, false>(tile),
+            (false, false, false) => self.fuse::<false, false, false>(tile),
+            (false, true, false) => self.fuse::<false, true, false>(tile),
+            (false, false, true) => self.fuse::<false, false, true>(tile),
+            (false, true, true) => self.fuse::<false, true, true>(tile),
         }
     }
 }

@@ -17,19 +17,20 @@ pub(crate) struct Power {
     /// With x = 2^(16a + b) · cⱼ · (1 + t): the tables of 2^(16ap), 2^(bp), cⱼᵖ and 1/cⱼ.
     tables: [[Lanes; 2]; 4],
     /// The series of (1 + t)ᵖ, for |t| < 1/32.
-    binomial: [f64; 7],
-    p: f64,
+    series: [f64; 7],
+    /// n = p + 1; 2 if every law is quadratic.
+    pub exponent: f64,
 }
 
 impl Power {
-    pub fn new(p: f64) -> Self {
+    pub fn new(exponent: f64) -> Self {
+        let p = exponent - 1.0;
         let table = |entry: &dyn Fn(f64) -> f64| {
             [0, 8].map(|half| std::array::from_fn(|lane| entry((half + lane) as f64)))
         };
         let centre = |j: f64| 1.0 + (j + 0.5) / 16.0;
         // Four bits of the biased exponent pick a; it wraps round at 1024.
         let high = |a: f64| if a < 8.0 { 16.0 * a + 1.0 } else { 16.0 * a - 255.0 };
-        let mut term = 1.0;
         Self {
             tables: [
                 table(&|a| high(a).exp2().powf(p)),
@@ -37,12 +38,14 @@ impl Power {
                 table(&|j| centre(j).powf(p)),
                 table(&|j| centre(j).recip()),
             ],
-            binomial: std::array::from_fn(|k| {
-                let next = term * (p - k as f64) / (k as f64 + 1.0);
-                std::mem::replace(&mut term, next)
-            }),
-            p,
+            series: binomial(p),
+            exponent,
         }
+    }
+
+    /// Whether some friction is not quadratic.
+    pub fn is_needed(&self) -> bool {
+        self.exponent != 2.0
     }
 
     #[inline(always)]
@@ -54,7 +57,7 @@ impl Power {
                 self.by_tables(avx512, f64x8::load_array(avx512, x.to_array())).to_array(),
             );
         }
-        exp2(log2(x.max(LEAST)) * self.p)
+        exp2(log2(x.max(LEAST)) * (self.exponent - 1.0))
     }
 
     #[cfg(target_arch = "x86_64")]
@@ -81,7 +84,7 @@ impl Power {
             }
         );
 
-        let ([high, low, centre, inverse], series) = (&self.tables, &self.binomial);
+        let ([high, low, centre, inverse], series) = (&self.tables, &self.series);
         let bits = x.max(LEAST).to_bits();
         let mantissa = f64x8::from_bits((bits & MANTISSA) | 1.0_f64.to_bits());
         let t = mantissa.mul_sub(look_up(simd, inverse, bits >> 48), 1.0);
@@ -89,12 +92,21 @@ impl Power {
             * look_up(simd, low, bits >> 52)
             * look_up(simd, centre, bits >> 48);
         let square = t * t;
-        let top = square.mul_add(series[6], t.mul_add(series[5], series[4]));
-        let sum = top
+        let sum = square
+            .mul_add(series[6], t.mul_add(series[5], series[4]))
             .mul_add(square, t.mul_add(series[3], series[2]))
-            .mul_add(square, t.mul_add(series[1], 1.0));
+            .mul_add(square, t.mul_add(series[1], series[0]));
         scale * sum
     }
+}
+
+/// The first terms of the series of (1 + t)ᵖ.
+fn binomial(p: f64) -> [f64; 7] {
+    let mut term = 1.0;
+    std::array::from_fn(|k| {
+        let next = term * (p - k as f64) / (k as f64 + 1.0);
+        std::mem::replace(&mut term, next)
+    })
 }
 
 #[cfg(test)]
@@ -108,7 +120,7 @@ mod tests {
         for (p, level) in
             [0.0, 0.75, 0.852].into_iter().flat_map(|p| [(p, Level::new()), (p, Level::baseline())])
         {
-            let power = Power::new(p);
+            let power = Power::new(p + 1.0);
             for x in (0..5000).map(|index| 1e-29 * 1.023_f64.powi(index)) {
                 let found =
                     dispatch!(level, simd => power.of(simd, f64x8::splat(simd, x)).to_array());

@@ -1,136 +1,177 @@
-//! The stages of a step on one block. Those that divide come in two halves, so that a sweep can
-//! do other work while the divider runs.
+//! The stages of a step on one block. Relating comes in two halves, so that a sweep can do other
+//! work while the divider runs.
+//!
+//! `BUNDLED` says where a cell's neighbours are: in the same lane of the blocks on either side, or
+//! else in the lanes on either side.
 
-use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, mask64x8};
 
-use crate::block::{Block, LANES, Lanes, Shape};
-use crate::envelope::{EnvelopeBlock, Reach};
-use crate::scheme::{Stride, beyond_the_halo};
+use super::Power;
+use crate::block::{Block, LANES, Lanes, Losses};
+use crate::shape::Shape;
 
 #[inline(always)]
 pub(super) fn load<S: Simd>(simd: S, lanes: &Lanes) -> f64x8<S> {
     f64x8::load_array_ref(simd, lanes)
 }
 
+#[inline(always)]
+pub(super) fn mask<S: Simd>(simd: S, bits: u8) -> mask64x8<S> {
+    mask64x8::from_bitmask(simd, bits.into())
+}
+
 /// Each lane's left neighbour.
 #[inline(always)]
-fn before<S: Simd>(previous: f64x8<S>, current: f64x8<S>) -> f64x8<S> {
-    previous.slide::<{ LANES - 1 }>(current)
+fn before<S: Simd, const BUNDLED: bool>(previous: f64x8<S>, current: f64x8<S>) -> f64x8<S> {
+    if BUNDLED { previous } else { previous.slide::<{ LANES - 1 }>(current) }
 }
 
 /// Each lane's right neighbour.
 #[inline(always)]
-pub(super) fn after<S: Simd>(current: f64x8<S>, next: f64x8<S>) -> f64x8<S> {
-    current.slide::<1>(next)
+fn after<S: Simd, const BUNDLED: bool>(current: f64x8<S>, next: f64x8<S>) -> f64x8<S> {
+    if BUNDLED { next } else { current.slide::<1>(next) }
+}
+
+/// The loss and the damping that laws gave for a block.
+#[inline(always)]
+pub(super) fn given<S: Simd>(
+    simd: S,
+    losses: Option<&Losses>,
+    block: usize,
+) -> Option<[f64x8<S>; 2]> {
+    let losses = losses?;
+    Some([load(simd, &losses.loss.0[block]), load(simd, &losses.damping.0[block])])
+}
+
+/// A block's state on its way to becoming relations.
+#[derive(Clone, Copy)]
+pub(super) struct Divided<S: Simd> {
+    /// e/(2 + e), where e = A/S − 1.
+    s: f64x8<S>,
+    inverse_wet_area: f64x8<S>,
+    /// |Q|^(n − 1).
+    power: f64x8<S>,
+}
+
+impl<S: Simd> Divided<S> {
+    #[inline(always)]
+    pub fn none(simd: S) -> Self {
+        let zero = f64x8::splat(simd, 0.0);
+        Self { s: zero, inverse_wet_area: zero, power: zero }
+    }
+
+    /// `POWER` says whether some friction is not quadratic.
+    #[inline(always)]
+    pub fn new<const POWER: bool>([e, q]: [f64x8<S>; 2], shape: &Shape, power: &Power) -> Self {
+        let simd = e.token();
+        Self {
+            s: e / (e + 2.0),
+            inverse_wet_area: load(simd, &shape.inverse_area) / (e + 1.0),
+            power: if POWER { power.of(simd, q.abs()) } else { f64x8::splat(simd, 0.0) },
+        }
+    }
+
+    /// `exponent` is n, and `given` a law's loss and damping.
+    #[inline(always)]
+    pub fn relate<const POWER: bool>(
+        &self,
+        q: f64x8<S>,
+        shape: &Shape,
+        exponent: f64,
+        given: Option<[f64x8<S>; 2]>,
+    ) -> Related<S> {
+        let (Self { s, inverse_wet_area, power }, simd) = (*self, q.token());
+        let mut resistance = load(simd, &shape.quadratic) * q.abs();
+        let mut damping = resistance + resistance;
+        if POWER {
+            let power = load(simd, &shape.power) * power;
+            resistance += power;
+            damping = power.mul_add(exponent, damping);
+        }
+        let mut fall = resistance.mul_add(q, load(simd, &shape.tilt));
+        if let Some(given) = given {
+            (fall, damping) = (fall + given[0], damping + given[1]);
+        }
+
+        // ln(1 + e) = 2 atanh s, to rounding for e below 0.05.
+        let (s2, u) = (s * s, q * inverse_wet_area);
+        let series = s2.mul_add(2.0 / 7.0, 2.0 / 5.0).mul_add(s2, 2.0 / 3.0).mul_add(s2, 2.0);
+        let rest = (u * 0.5).mul_add(u, load(simd, &shape.level));
+        let head = (load(simd, &shape.stiffness) * s).mul_add(series, rest);
+        let z = load(simd, &shape.speed).mul_add(inverse_wet_area, damping).max(damping + damping);
+        Related {
+            head: [head + fall, head - fall],
+            impedance: [(-u).mul_add(inverse_wet_area, z), u.mul_add(inverse_wet_area, z)],
+        }
+    }
+}
+
+/// A block's [left, right] relations.
+#[derive(Clone, Copy)]
+pub(super) struct Related<S: Simd> {
+    pub head: [f64x8<S>; 2],
+    pub impedance: [f64x8<S>; 2],
+}
+
+impl<S: Simd> Related<S> {
+    #[inline(always)]
+    pub fn none(simd: S) -> Self {
+        let zero = f64x8::splat(simd, 0.0);
+        Self { head: [zero; 2], impedance: [zero; 2] }
+    }
+
+    /// z⁺, Q and head: what the block shows the faces on its right.
+    #[inline(always)]
+    pub fn rightward(&self, q: f64x8<S>) -> [f64x8<S>; 3] {
+        [self.impedance[1], q, self.head[1]]
+    }
+
+    /// The same for a harmless block before a tile's first; what it spoils stays in the halo.
+    #[inline(always)]
+    pub fn stand_in(&self, q: f64x8<S>) -> [f64x8<S>; 3] {
+        [self.impedance[0].reverse(), q.reverse(), self.head[0].reverse()]
+    }
 }
 
 /// The solution at a block's faces.
 #[derive(Clone, Copy)]
 pub(super) struct Solved<S: Simd> {
     z_l: f64x8<S>,
-    q_l: f64x8<S>,
     head_l: f64x8<S>,
     jump: f64x8<S>,
-    pub wl: f64x8<S>,
+    wl: f64x8<S>,
 }
 
 impl<S: Simd> Solved<S> {
     #[inline(always)]
     pub fn none(simd: S) -> Self {
         let zero = f64x8::splat(simd, 0.0);
-        Self { z_l: zero, q_l: zero, head_l: zero, jump: zero, wl: zero }
+        Self { z_l: zero, head_l: zero, jump: zero, wl: zero }
     }
 
-    /// Solves the faces of `block`, whose left neighbour is `previous` unless it opens the tile.
+    /// Solves the faces of a block, from what the one before it shows [`Related::rightward`].
     #[inline(always)]
-    pub fn between(simd: S, previous: Option<&Block>, block: &Block) -> Self {
-        let (z, q, head) = match previous {
-            Some(left) => (
-                load(simd, &left.right_impedance),
-                load(simd, &left.discharge),
-                load(simd, &left.right_head),
-            ),
-            None => {
-                let (z, q, head) = beyond_the_halo(block);
-                (f64x8::splat(simd, z), f64x8::splat(simd, q), f64x8::splat(simd, head))
-            }
-        };
-        let (z_r, q_r) = (load(simd, &block.left_impedance), load(simd, &block.discharge));
-        let (z_l, q_l) = (before(z, load(simd, &block.right_impedance)), before(q, q_r));
-        let (head_l, jump) = (before(head, load(simd, &block.right_head)), q_r - q_l);
-        let wl = z_r.mul_add(jump, head_l - load(simd, &block.left_head)) / (z_l + z_r);
-        Self { z_l, q_l, head_l, jump, wl }
+    pub fn between<const BUNDLED: bool>(
+        [z, q, head]: [f64x8<S>; 3],
+        own: &Related<S>,
+        q_r: f64x8<S>,
+    ) -> Self {
+        let (z_l, z_r) = (before::<S, BUNDLED>(z, own.impedance[1]), own.impedance[0]);
+        let head_l = before::<S, BUNDLED>(head, own.head[1]);
+        let jump = q_r - before::<S, BUNDLED>(q, q_r);
+        Self { z_l, head_l, jump, wl: z_r.mul_add(jump, head_l - own.head[0]) / (z_l + z_r) }
     }
 
+    /// [wl, wr].
     #[inline(always)]
-    pub fn wr(&self) -> f64x8<S> {
-        self.wl - self.jump
+    pub fn waves(&self) -> [f64x8<S>; 2] {
+        [self.wl, self.wl - self.jump]
     }
 
     #[inline(always)]
     pub fn head(&self) -> f64x8<S> {
         (-self.z_l).mul_add(self.wl, self.head_l)
-    }
-
-    #[inline(always)]
-    pub fn discharge(&self) -> f64x8<S> {
-        self.q_l + self.wl
-    }
-
-    /// [wl, wr], without the waves into gaps, which have no impedance.
-    #[inline(always)]
-    pub fn waves(&self, simd: S, block: &Block) -> [f64x8<S>; 2] {
-        let zero = f64x8::splat(simd, 0.0);
-        [
-            self.z_l.simd_eq(zero).select(zero, self.wl),
-            load(simd, &block.left_impedance).simd_eq(zero).select(zero, self.wr()),
-        ]
-    }
-}
-
-/// The running extremes of a sweep.
-#[repr(align(64))]
-pub(super) struct Extremes<S: Simd> {
-    low: [f64x8<S>; 2],
-    high: [f64x8<S>; 2],
-    pub kinetic: f64x8<S>,
-}
-
-impl<S: Simd> Extremes<S> {
-    #[inline(always)]
-    pub fn new(simd: S) -> Self {
-        let infinity = f64x8::splat(simd, f64::INFINITY);
-        Self { low: [infinity; 2], high: [-infinity; 2], kinetic: f64x8::splat(simd, 0.0) }
-    }
-
-    /// Takes the head and the pressure at a block's faces into the lower envelope.
-    #[inline(always)]
-    pub fn lower(&mut self, envelope: &mut EnvelopeBlock, values: [f64x8<S>; 2], slack: f64) {
-        for (which, value) in [(0, values[0]), (1, values[1])] {
-            let low = &mut envelope.low[which];
-            *low = (value - slack).min(load(value.token(), low)).to_array();
-            self.low[which] = value.min(self.low[which]);
-        }
-    }
-
-    /// The same into the upper one.
-    #[inline(always)]
-    pub fn raise(&mut self, envelope: &mut EnvelopeBlock, values: [f64x8<S>; 2], slack: f64) {
-        for (which, value) in [(0, values[0]), (1, values[1])] {
-            let high = &mut envelope.high[which];
-            *high = (value + slack).max(load(value.token(), high)).to_array();
-            self.high[which] = value.max(self.high[which]);
-        }
-    }
-
-    #[inline(always)]
-    pub fn reach(&self) -> Reach {
-        Reach {
-            low: [self.low[0].reduce_min(), self.low[1].reduce_min()],
-            high: [self.high[0].reduce_max(), self.high[1].reduce_max()],
-            kinetic: self.kinetic.reduce_max(),
-        }
     }
 }
 
@@ -160,107 +201,37 @@ impl<S: Simd> Intake<S> {
     }
 
     /// That of the next block, from [wl, wr] at its faces and at those of the one after it.
-    /// `smooth` switches off [M, P] near cavities.
+    /// The limiter acts at those of its [left, right] faces that are `smooth`.
     #[inline(always)]
-    pub fn next(
+    pub fn next<const BUNDLED: bool>(
         &self,
         shape: &Shape,
-        waves: [[f64x8<S>; 2]; 2],
-        smooth: Option<[f64x8<S>; 2]>,
-        stride: &Stride,
-        order: f64,
+        [[wl, wr], beyond]: [[f64x8<S>; 2]; 2],
+        smooth: [u8; 2],
     ) -> Self {
-        let ([wl, wr], simd) = (waves[0], self.p.token());
-        let (wl_after, wr_after) = (after(wl, waves[1][0]), after(wr, waves[1][1]));
-        let weight = courant(simd, shape, stride).0.mul_add(-order, order);
-        let (mut m, mut p) = (weight * half_slope(wl, wl_after), weight * half_slope(wr, wr_after));
-        if let Some([own, right]) = smooth {
-            (m, p) = (m * own, p * right);
-        }
-        Self { p, m, right: wr + p - before(self.p, p), left: wl_after + m }
+        let simd = wl.token();
+        let (wl_after, wr_after) =
+            (after::<S, BUNDLED>(wl, beyond[0]), after::<S, BUNDLED>(wr, beyond[1]));
+        let (weight, zero) = (load(simd, &shape.weight), f64x8::splat(simd, 0.0));
+        let m = mask(simd, smooth[0]).select(weight * half_slope(wl, wl_after), zero);
+        let p = mask(simd, smooth[1]).select(weight * half_slope(wr, wr_after), zero);
+        Self { p, m, right: wr + p - before::<S, BUNDLED>(self.p, p), left: wl_after + m }
     }
 
-    /// [R, L], once the next block's intake is known.
+    /// The block after the step, once the next one's intake is known:
+    /// A += Δt/h (R − L) and Q += ν (R + L).
     #[inline(always)]
-    pub fn complete(&self, next: &Self) -> [f64x8<S>; 2] {
-        [self.right, self.left - after(self.m, next.m)]
-    }
-}
-
-/// A block's new [A/S − 1, Q]: A += Δt/h (R − L) and Q += ν (R + L).
-#[inline(always)]
-pub(super) fn absorb<S: Simd>(
-    [right, left]: [f64x8<S>; 2],
-    [compression, discharge]: [f64x8<S>; 2],
-    shape: &Shape,
-    stride: &Stride,
-) -> [f64x8<S>; 2] {
-    let (nu, ratio) = courant(right.token(), shape, stride);
-    let ratio = ratio * load(right.token(), &shape.inverse_area);
-    [ratio.mul_add(right - left, compression), nu.mul_add(right + left, discharge)]
-}
-
-/// ν and Δt/h.
-#[inline(always)]
-fn courant<S: Simd>(simd: S, shape: &Shape, stride: &Stride) -> (f64x8<S>, f64x8<S>) {
-    let ratio = load(simd, &shape.inverse_length) * stride.time_step;
-    ((load(simd, &shape.wave_speed) + stride.lead) * ratio, ratio)
-}
-
-/// A block's state on its way to becoming relations.
-#[derive(Clone, Copy)]
-pub(super) struct Relating<S: Simd> {
-    /// [A/S − 1, Q].
-    pub state: [f64x8<S>; 2],
-    pub reciprocal: f64x8<S>,
-}
-
-impl<S: Simd> Relating<S> {
-    /// 1 / (1 + e)(2 + e): one division gives both 1/A and the logarithm's argument.
-    #[inline(always)]
-    pub fn reciprocal(e: f64x8<S>) -> f64x8<S> {
-        e.mul_add(e + 3.0, 2.0).recip()
-    }
-
-    /// `power` is |Q|^(n − 1), and `given` a law's loss and damping.
-    #[inline(always)]
-    pub fn finish(
-        &self,
-        block: &mut Block,
-        (shape, base): (&Shape, f64),
-        power: Option<f64x8<S>>,
-        given: Option<[f64x8<S>; 2]>,
-        stride: &Stride,
-    ) {
-        let (Self { state: [e, q], reciprocal }, simd) = (*self, self.reciprocal.token());
-        let c = load(simd, &shape.wave_speed);
-        let mut resistance = load(simd, &shape.quadratic) * q.abs();
-        let mut damping = resistance + resistance;
-        if let Some(power) = power {
-            let power = load(simd, &shape.power) * power;
-            resistance += power;
-            damping = power.mul_add(stride.exponent, damping);
+    pub fn absorb<const BUNDLED: bool>(&self, next: &Self, block: &Block, shape: &Shape) -> Block {
+        let (right, left) = (self.right, self.left - after::<S, BUNDLED>(self.m, next.m));
+        let (simd, [e, q]) = (right.token(), state(right.token(), block));
+        Block {
+            compression: load(simd, &shape.uptake).mul_add(right - left, e).to_array(),
+            discharge: load(simd, &shape.courant).mul_add(right + left, q).to_array(),
         }
-        let mut loss = resistance * q;
-        if let Some(given) = given {
-            (loss, damping) = (loss + given[0], damping + given[1]);
-        }
-
-        // ln(1 + e) = 2 atanh s with s = e/(2 + e), to rounding for e below 0.05.
-        let inverse_wet_area = load(simd, &shape.inverse_area) * (e + 2.0) * reciprocal;
-        let s = e.mul_add(e, e) * reciprocal;
-        let (s2, u) = (s * s, q * inverse_wet_area);
-        let series = s2.mul_add(2.0 / 7.0, 2.0 / 5.0).mul_add(s2, 2.0 / 3.0).mul_add(s2, 2.0);
-        let impedance = (c + stride.lead).mul_add(inverse_wet_area, damping).max(damping + damping);
-        block.right_impedance = u.mul_add(inverse_wet_area, impedance).to_array();
-        block.left_impedance = (-u).mul_add(inverse_wet_area, impedance).to_array();
-        let head =
-            (c * c * s).mul_add(series, (u * 0.5).mul_add(u, load(simd, &shape.level) + base));
-        block.right_head = (head - loss).to_array();
-        block.left_head = (head + loss).to_array();
     }
 }
 
+/// [A/S − 1, Q].
 #[inline(always)]
 pub(super) fn state<S: Simd>(simd: S, block: &Block) -> [f64x8<S>; 2] {
     [load(simd, &block.compression), load(simd, &block.discharge)]
