@@ -127,6 +127,15 @@ pub struct Faces {
     pub(crate) smooth: Bits,
 }
 
+impl Faces {
+    /// Stills the waves after a tile's last block. They only reach its halo, but what another tile
+    /// left there would depend on the thread count.
+    #[inline(always)]
+    pub(crate) fn end_at(&mut self, blocks: usize) {
+        (self.left_wave.0[blocks], self.right_wave.0[blocks]) = ([0.0; LANES], [0.0; LANES]);
+    }
+}
+
 /// Friction that laws gave for the cells of a tile.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Losses {

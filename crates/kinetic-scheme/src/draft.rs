@@ -81,14 +81,14 @@ impl Draft {
     }
 
     fn geometry(&self, extent: &Extent) -> (Geometry, Vec<Gap>) {
-        let mut geometry = Geometry::new(extent.bundled);
-        let (pitch, mut gaps, mut last_shared) = (geometry.pitch(), Vec::new(), None);
-        let mut inner = Bits::default();
+        let (pitch, mut inner) = (if extent.bundled { LANES } else { 1 }, Bits::default());
         for face in pitch..extent.blocks * LANES {
             let between =
                 self.slots[face - pitch].cell.is_some() && self.slots[face].cell.is_some();
             inner.0[face / LANES] |= u8::from(between) << (face % LANES);
         }
+        let mut geometry = Geometry::new(extent.bundled, inner);
+        let (mut gaps, mut last_shared) = (Vec::new(), None);
         for block in 0..extent.blocks {
             let (shape, slots) = (self.shape(block, pitch), block * LANES..(block + 1) * LANES);
             let has_gaps = self.slots[slots.clone()].iter().any(|slot| slot.nodes != [None; 2]);
@@ -105,7 +105,7 @@ impl Draft {
                 }));
             }
             let levels = std::array::from_fn(|lane| self.face_level(block * LANES + lane));
-            geometry.add_block(id, inner.around(block, extent.bundled), levels);
+            geometry.add_block(id, levels);
         }
         (geometry, gaps)
     }

@@ -1,11 +1,13 @@
 //! Where strands meet nodes: ports carry relations out, and gaps bring heads in.
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::arrangement::End;
 use crate::block::{LANES, Lanes};
 use crate::shape::{Geometry, Shape, ShapeId};
 
 /// The relation that an end of a strand offers its node: it delivers `supply − admittance · H`.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(C, align(16))]
 pub struct Port {
     /// m³/s.

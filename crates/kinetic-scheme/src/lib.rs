@@ -47,5 +47,5 @@ pub use laws::{LawSite, Laws, Remark};
 pub use reflection::Reflection;
 pub use row::Row;
 pub use scheme::Scheme;
-pub use three_speed::{ThreeSpeed, ThreeSpeedVector};
+pub use three_speed::{Power, ThreeSpeed, ThreeSpeedVector};
 pub use tile::{Onset, Reading};

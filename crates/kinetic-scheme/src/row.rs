@@ -148,7 +148,7 @@ impl Row {
     pub fn heads(&self, slot: usize) -> [f64; 2] {
         let (Tile { cells, geometry, losses, .. }, local) = self.owner(slot);
         let (power, stride) = (&self.rules.power, self.stride);
-        let view = View { cells, geometry, losses: losses.as_deref(), power, stride };
+        let view = View::new(cells, geometry, losses.as_deref(), power, stride);
         let head = view.relation(local).head;
         [0, 1].map(|side| {
             (head[side] + geometry.face_level(local + side * geometry.pitch())) / stride.gravity

@@ -6,7 +6,7 @@ use crate::cavities::VapourBlock;
 use crate::ends::EndGroup;
 use crate::envelope::{self, EnvelopeBlock, Reach};
 use crate::prefetch::Ahead;
-use crate::shape::Geometry;
+use crate::shape::{Geometry, Layout};
 use crate::three_speed::Power;
 
 /// What is the same for every cell during one step.
@@ -23,6 +23,7 @@ pub struct Stride {
 pub struct View<'a> {
     pub(crate) cells: &'a Blocks<Block>,
     pub(crate) geometry: &'a Geometry,
+    pub(crate) layout: Layout<'a>,
     pub(crate) losses: Option<&'a Losses>,
     pub(crate) power: &'a Power,
     pub(crate) stride: Stride,
@@ -30,9 +31,13 @@ pub struct View<'a> {
 
 /// A tile that a scheme may advance in one go.
 pub struct Shortcut<'a> {
-    pub(crate) view: View<'a>,
-    /// Where the new cells go.
-    pub(crate) next: &'a mut Blocks<Block>,
+    pub(crate) cells: &'a mut Box<Blocks<Block>>,
+    /// Room for the new cells, which may be traded for the old.
+    pub(crate) spare: &'a mut Box<Blocks<Block>>,
+    pub(crate) geometry: &'a Geometry,
+    pub(crate) losses: Option<&'a Losses>,
+    pub(crate) power: &'a Power,
+    pub(crate) stride: Stride,
     /// Heads and discharges are needed only in the blocks that somebody reads.
     pub(crate) faces: &'a mut Faces,
     pub(crate) envelopes: &'a mut Blocks<EnvelopeBlock>,
@@ -65,7 +70,7 @@ pub trait Scheme: Send + Sync {
     /// Advances A and Q.
     fn update(
         &self,
-        cells: &mut [Block],
+        cells: &mut Blocks<Block>,
         geometry: &Geometry,
         relations: &Relations,
         faces: &Faces,
@@ -100,12 +105,18 @@ pub trait Scheme: Send + Sync {
             faces.head[face] = head_l - z_l * (discharge - q_l);
             (z_l, q_l, head_l) = (impedance[1], q_r, head[1]);
         }
+        faces.end_at(view.geometry.blocks());
     }
 
     /// Widens the envelopes, and returns what this step reached, at least where it widened them.
-    fn widen(&self, envelopes: &mut [EnvelopeBlock], geometry: &Geometry, faces: &Faces) -> Reach {
+    fn widen(
+        &self,
+        envelopes: &mut Blocks<EnvelopeBlock>,
+        geometry: &Geometry,
+        faces: &Faces,
+    ) -> Reach {
         let mut reach = Reach::NOTHING;
-        for face in 0..envelopes.len() * LANES {
+        for face in 0..geometry.blocks() * LANES {
             envelope::widen(envelopes, geometry, faces, face, &mut reach);
         }
         reach
@@ -137,7 +148,18 @@ pub(crate) struct Relation {
     impedance: [f64; 2],
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
+    #[inline(always)]
+    pub(crate) fn new(
+        cells: &'a Blocks<Block>,
+        geometry: &'a Geometry,
+        losses: Option<&'a Losses>,
+        power: &'a Power,
+        stride: Stride,
+    ) -> Self {
+        Self { cells, geometry, layout: geometry.layout(), losses, power, stride }
+    }
+
     /// A cell's two relations, from its A and Q:
     ///
     /// ```text
@@ -158,7 +180,7 @@ impl View<'_> {
             + shape.stiffness[lane] * compression.ln_1p()
             + shape.level[lane];
 
-        let exponent = self.power.exponent;
+        let exponent = self.power.exponent();
         let power = match shape.power[lane] {
             0.0 => 0.0,
             power => power * discharge.abs().powf(exponent - 1.0),

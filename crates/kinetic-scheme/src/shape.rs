@@ -1,10 +1,10 @@
 //! The constants of cells.
 
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 use kinepipe_model::Station;
 
-use crate::block::{Blocks, LANES, Lanes, filled};
+use crate::block::{Bits, Blocks, LANES, Lanes, filled};
 use crate::scheme::Stride;
 
 /// The 1/S of a gap. It is not zero, so that the face between two gaps stays finite.
@@ -113,15 +113,17 @@ pub struct Geometry {
     placements: Box<Blocks<Placement>>,
     blocks: usize,
     pub(crate) face_levels: Box<Blocks<FaceLevels>>,
+    /// The faces that lie between two cells.
+    pub(crate) inner: Bits,
     /// Whether its strands lie side by side.
     pub(crate) bundled: bool,
 }
 
 impl Geometry {
-    pub(crate) fn new(bundled: bool) -> Self {
+    pub(crate) fn new(bundled: bool, inner: Bits) -> Self {
         let (placements, face_levels) =
             (filled(Placement::default()), filled(FaceLevels::default()));
-        Self { shapes: vec![Shape::default()], placements, blocks: 0, face_levels, bundled }
+        Self { shapes: vec![Shape::default()], placements, blocks: 0, face_levels, inner, bundled }
     }
 
     pub(crate) fn add_shape(&mut self, shape: Shape) -> ShapeId {
@@ -129,7 +131,8 @@ impl Geometry {
         ShapeId(size_of_val(&self.shapes[1..]) as u32)
     }
 
-    pub(crate) fn add_block(&mut self, shape: ShapeId, inner: [u8; 2], face_levels: Lanes) {
+    pub(crate) fn add_block(&mut self, shape: ShapeId, face_levels: Lanes) {
+        let inner = self.inner.around(self.blocks, self.bundled);
         assert!(shape.index() < self.shapes.len());
         self.placements[self.blocks] = Placement { shape, inner, read: false };
         self.face_levels[self.blocks] = FaceLevels(face_levels);
@@ -152,6 +155,12 @@ impl Geometry {
     #[inline(always)]
     pub(crate) fn blocks(&self) -> usize {
         self.blocks.min(self.placements.len())
+    }
+
+    /// Its blocks, halos aside.
+    #[inline(always)]
+    pub(crate) fn owned_blocks(&self) -> Range<usize> {
+        1..self.blocks() - usize::from(!self.bundled)
     }
 
     #[inline(always)]
@@ -188,10 +197,6 @@ impl Geometry {
     pub(crate) fn is_gap(&self, slot: usize) -> bool {
         let (shape, lane) = self.at(slot);
         shape.inverse_length[lane] == 0.0
-    }
-
-    pub(crate) fn is_inner(&self, face: usize) -> bool {
-        self.placements[face / LANES].inner[0] & (1 << (face % LANES)) != 0
     }
 
     /// S h; zero for a gap.

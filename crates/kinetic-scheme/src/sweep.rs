@@ -27,7 +27,6 @@ pub(crate) struct Scratch {
     relations: Box<Relations>,
     faces: Box<Faces>,
     laws: Box<LawScratch>,
-    /// A shortcut writes here, and the tile then trades its cells for these.
     spare: Box<Blocks<Block>>,
 }
 
@@ -47,13 +46,13 @@ pub(crate) struct Sweep<'a> {
 /// Borrows only those fields of a tile that a [`View`] needs.
 macro_rules! view {
     ($sweep:expr) => {
-        View {
-            cells: &$sweep.tile.cells,
-            geometry: &$sweep.tile.geometry,
-            losses: $sweep.tile.losses.as_deref(),
-            power: &$sweep.shared.rules.power,
-            stride: $sweep.shared.stride,
-        }
+        View::new(
+            &$sweep.tile.cells,
+            &$sweep.tile.geometry,
+            $sweep.tile.losses.as_deref(),
+            &$sweep.shared.rules.power,
+            $sweep.shared.stride,
+        )
     };
 }
 
@@ -76,7 +75,7 @@ impl Sweep<'_> {
                 (&mut self.tile.vapour[face / LANES], self.scratch.faces.head[face]);
             let floor = floor.min(head - gravity * HEADROOM);
             block.floor[face % LANES] =
-                if self.tile.geometry.is_inner(face) { floor } else { f64::NEG_INFINITY };
+                if self.tile.geometry.inner.get(face) { floor } else { f64::NEG_INFINITY };
             block.initial_head[face % LANES] = head;
         }
         let reach = self.widen();
@@ -106,8 +105,12 @@ impl Sweep<'_> {
         }
         let floor = if self.is_watchful() { self.highest_floor() } else { f64::NEG_INFINITY };
         let Attempt { finished, reach } = self.shared.rules.scheme.shortcut(Shortcut {
-            view: view!(self),
-            next: &mut self.scratch.spare,
+            cells: &mut self.tile.cells,
+            spare: &mut self.scratch.spare,
+            geometry: &self.tile.geometry,
+            losses: self.tile.losses.as_deref(),
+            power: &self.shared.rules.power,
+            stride: self.shared.stride,
             faces: &mut self.scratch.faces,
             envelopes: &mut self.tile.envelopes,
             vapour: &self.tile.vapour,
@@ -118,7 +121,6 @@ impl Sweep<'_> {
             self.tile.note(reach, time);
             return None;
         }
-        std::mem::swap(&mut self.tile.cells, &mut self.scratch.spare);
         Some(reach)
     }
 
@@ -133,7 +135,6 @@ impl Sweep<'_> {
         let reach = self.widen();
         let (Tile { cells, geometry, .. }, Scratch { relations, faces, .. }) =
             (&mut *self.tile, &*self.scratch);
-        let cells = &mut cells[..geometry.blocks()];
         self.shared.rules.scheme.update(cells, geometry, relations, faces, self.shared.stride);
         reach
     }
@@ -155,9 +156,7 @@ impl Sweep<'_> {
     fn solve_faces(&mut self) {
         let Scratch { relations, faces, .. } = &mut *self.scratch;
         self.shared.rules.scheme.solve_faces(view!(self), relations, faces);
-        let (layout, blocks) = (self.tile.geometry.layout(), self.tile.geometry.blocks());
-        (0..blocks).for_each(|block| faces.smooth.0[block] = layout.placement(block).inner[0]);
-        faces.smooth.0[blocks] = 0;
+        faces.smooth.clone_from(&self.tile.geometry.inner);
     }
 
     fn boil(&mut self, time: f64) {
@@ -185,11 +184,7 @@ impl Sweep<'_> {
 
     fn widen(&mut self) -> Reach {
         let Tile { envelopes, geometry, .. } = &mut *self.tile;
-        self.shared.rules.scheme.widen(
-            &mut envelopes[..geometry.blocks()],
-            geometry,
-            &self.scratch.faces,
-        )
+        self.shared.rules.scheme.widen(envelopes, geometry, &self.scratch.faces)
     }
 
     /// Notes times and readings, and returns the highest V²/2.

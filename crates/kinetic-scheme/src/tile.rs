@@ -95,7 +95,8 @@ impl Tile {
 
     /// Its slots, halos aside.
     pub fn owned(&self) -> Range<usize> {
-        LANES..(self.geometry.blocks() - usize::from(!self.geometry.bundled)) * LANES
+        let blocks = self.geometry.owned_blocks();
+        blocks.start * LANES..blocks.end * LANES
     }
 
     pub fn port_count(&self) -> usize {

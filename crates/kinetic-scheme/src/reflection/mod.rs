@@ -13,7 +13,7 @@ pub use flux::{Flux, State, interface_flux, momentum_flux};
 use kinepipe_model::Station;
 
 use crate::Scheme;
-use crate::block::{Block, Faces, LANES, Relations};
+use crate::block::{Block, Blocks, Faces, LANES, Relations};
 use crate::scheme::{Stride, monotonised_central};
 use crate::shape::Geometry;
 
@@ -72,7 +72,7 @@ impl Scheme for Reflection {
 
     fn update(
         &self,
-        cells: &mut [Block],
+        cells: &mut Blocks<Block>,
         geometry: &Geometry,
         relations: &Relations,
         faces: &Faces,
@@ -82,7 +82,7 @@ impl Scheme for Reflection {
             |cells: &[Block], slot| self.read(cells, geometry, relations, faces, stride, slot);
         let (mut before, mut cell) = (read(cells, 0), read(cells, 1));
         let mut left = self.flux(before.as_ref(), cell.as_ref(), faces.discharge[1]);
-        for i in 1..cells.len() * LANES - 1 {
+        for i in 1..geometry.blocks() * LANES - 1 {
             let after = read(cells, i + 1);
             let right = self.flux(cell.as_ref(), after.as_ref(), faces.discharge[i + 1]);
             if let Some(cell) = &cell {

@@ -10,11 +10,10 @@
 
 mod vector;
 
-pub(crate) use vector::Power;
-pub use vector::ThreeSpeedVector;
+pub use vector::{Power, ThreeSpeedVector};
 
 use crate::Scheme;
-use crate::block::{Block, Faces, LANES, Relations};
+use crate::block::{Block, Blocks, Faces, LANES, Relations};
 use crate::scheme::{Stride, monotonised_central};
 use crate::shape::Geometry;
 
@@ -44,7 +43,7 @@ impl Scheme for ThreeSpeed {
     /// ```
     fn update(
         &self,
-        cells: &mut [Block],
+        cells: &mut Blocks<Block>,
         geometry: &Geometry,
         _: &Relations,
         faces: &Faces,
@@ -67,7 +66,7 @@ impl Scheme for ThreeSpeed {
         };
 
         let mut left = correction(1);
-        for i in 1..cells.len() * LANES - 1 {
+        for i in 1..geometry.blocks() * LANES - 1 {
             let right = correction(i + 1);
             let ((shape, lane), block) = (geometry.at(i), &mut cells[i / LANES]);
             let ratio = stride.time_step * shape.inverse_length[lane];

@@ -182,7 +182,7 @@ proptest! {
     ) {
         let pipe = Pipe { cells, taper, slope, friction, hump: 300.0, cavitation, parts: 1 };
         let scalar = ThreeSpeed { second_order };
-        let vector = if cells % 3 == 0 { ThreeSpeedVector::baseline(scalar) } else { ThreeSpeedVector::new(scalar) };
+        let vector = ThreeSpeedVector::every_width(scalar)[cells % 3];
         let mut runs = [Run::new(pipe, scalar), Run::new(pipe, vector), Run::new(Pipe { parts: 3, ..pipe }, vector)];
         for run in &mut runs {
             run.advance(500);

@@ -1,5 +1,6 @@
 //! The paper's theorems, and the vector kernel against the scalar one.
 
+mod bundles;
 mod closed_pipe;
 mod equilibria;
 mod fluxes;

@@ -1,94 +1,96 @@
-//! Widens envelopes a block at a time.
+//! Widens envelopes a span at a time.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f64x8, mask64x8};
 
-use super::stages::load;
+use super::span::{Span, Vector};
+use crate::cavities::VapourBlock;
 use crate::envelope::{EnvelopeBlock, Reach};
 use crate::shape::FaceLevels;
 
-/// An envelope is widened by this much more than it must be, so that rounding noise on a plateau
-/// does not widen it again at every step: 1e-10 m.
+/// A shortcut widens an envelope by this much more than it must, so that rounding noise on a
+/// plateau does not widen it again at every step: 1e-10 m.
 pub(super) const SLACK: f64 = 1e-9;
 
-/// Which faces lie outside one side of their envelope, in [head, pressure].
-pub(super) type Outside<S> = [mask64x8<S>; 2];
-
-#[inline(always)]
-pub(super) fn below<S: Simd>(envelope: &EnvelopeBlock, values: [f64x8<S>; 2]) -> Outside<S> {
-    let simd = values[0].token();
-    [
-        values[0].simd_lt(load(simd, &envelope.low[0])),
-        values[1].simd_lt(load(simd, &envelope.low[1])),
-    ]
+/// Where water boils.
+#[derive(Clone, Copy)]
+pub(super) struct Floors<'a> {
+    pub vapour: &'a [VapourBlock],
+    /// No face's floor is above this; −∞ if floors do not matter.
+    pub highest: f64,
 }
 
-#[inline(always)]
-pub(super) fn above<S: Simd>(envelope: &EnvelopeBlock, values: [f64x8<S>; 2]) -> Outside<S> {
-    let simd = values[0].token();
-    [
-        values[0].simd_gt(load(simd, &envelope.high[0])),
-        values[1].simd_gt(load(simd, &envelope.high[1])),
-    ]
-}
+impl Floors<'_> {
+    pub const NONE: Self = Self { vapour: &[], highest: f64::NEG_INFINITY };
 
-/// The faces that keep an envelope at all.
-#[inline(always)]
-pub(super) fn open<S: Simd>(simd: S, envelope: &EnvelopeBlock) -> mask64x8<S> {
-    load(simd, &envelope.high[0]).simd_lt(f64::INFINITY)
-}
-
-/// The running extremes of a sweep.
-pub(super) struct Extremes<S: Simd> {
-    low: [f64x8<S>; 2],
-    high: [f64x8<S>; 2],
-}
-
-impl<S: Simd> Extremes<S> {
     #[inline(always)]
-    pub fn new(simd: S) -> Self {
-        let infinity = f64x8::splat(simd, f64::INFINITY);
-        Self { low: [infinity; 2], high: [-infinity; 2] }
+    pub fn is_boiling<V: Vector>(self, span: Span<V>, head: V) -> bool {
+        head.simd_lt(self.highest).any_true()
+            && self.vapour.get(span.block()).is_some_and(
+                #[inline(always)]
+                |block| head.simd_lt(span.load(&block.floor)).any_true(),
+            )
+    }
+}
+
+/// The running extremes of a sweep, in [head, pressure].
+pub(super) struct Extremes<V> {
+    low: [V; 2],
+    high: [V; 2],
+}
+
+impl<V: Vector> Extremes<V> {
+    #[inline(always)]
+    pub fn new(span: Span<V>) -> Self {
+        Self { low: [span.splat(f64::INFINITY); 2], high: [span.splat(f64::NEG_INFINITY); 2] }
     }
 
-    /// Takes the [head, pressure] of the faces that are `outside` into the lower envelope.
+    /// Takes the [head, pressure] of a span's faces into their envelopes, or gives `None` if one boils.
+    /// A face that keeps no envelope is not seen to boil.
     #[inline(always)]
-    pub fn lower(
+    pub fn watch(
         &mut self,
-        envelope: &mut EnvelopeBlock,
-        values: [f64x8<S>; 2],
-        outside: Outside<S>,
-        levels: &FaceLevels,
+        span: Span<V>,
+        values: [V; 2],
+        (envelope, levels): (&mut EnvelopeBlock, &FaceLevels),
+        floors: Floors,
         slack: f64,
-    ) {
-        let simd = values[0].token();
-        for (which, absolute) in [(0, values[0] + load(simd, &levels.0)), (1, values[1])] {
-            let (low, outside) = (&mut envelope.low[which], outside[which]);
-            *low = outside.select(values[which] - slack, load(simd, low)).to_array();
-            self.low[which] = outside.select(absolute.min(self.low[which]), self.low[which]);
+    ) -> Option<()> {
+        let low = [span.load(&envelope.low[0]), span.load(&envelope.low[1])];
+        let high = [span.load(&envelope.high[0]), span.load(&envelope.high[1])];
+        let over = [values[0].simd_gt(high[0]), values[1].simd_gt(high[1])];
+        let under = [values[0].simd_lt(low[0]), values[1].simd_lt(low[1])];
+        // An envelope that holds is not written, which spares the memory bus.
+        if (over[0] | over[1]).any_true() {
+            rarely();
+            for (which, absolute) in [(0, values[0] + span.load(&levels.0)), (1, values[1])] {
+                span.store(
+                    &mut envelope.high[which],
+                    over[which].select(values[which] + slack, high[which]),
+                );
+                self.high[which] = self.high[which]
+                    .max(over[which].select(absolute, span.splat(f64::NEG_INFINITY)));
+            }
         }
+        // To boil, a face must first leave its envelope.
+        if (under[0] | under[1]).any_true() {
+            rarely();
+            if floors.is_boiling(span, values[0]) {
+                return None;
+            }
+            for (which, absolute) in [(0, values[0] + span.load(&levels.0)), (1, values[1])] {
+                span.store(
+                    &mut envelope.low[which],
+                    under[which].select(values[which] - slack, low[which]),
+                );
+                self.low[which] =
+                    self.low[which].min(under[which].select(absolute, span.splat(f64::INFINITY)));
+            }
+        }
+        Some(())
     }
 
-    /// The same into the upper one.
     #[inline(always)]
-    pub fn raise(
-        &mut self,
-        envelope: &mut EnvelopeBlock,
-        values: [f64x8<S>; 2],
-        outside: Outside<S>,
-        levels: &FaceLevels,
-        slack: f64,
-    ) {
-        let simd = values[0].token();
-        for (which, absolute) in [(0, values[0] + load(simd, &levels.0)), (1, values[1])] {
-            let (high, outside) = (&mut envelope.high[which], outside[which]);
-            *high = outside.select(values[which] + slack, load(simd, high)).to_array();
-            self.high[which] = outside.select(absolute.max(self.high[which]), self.high[which]);
-        }
-    }
-
-    #[inline(always)]
-    pub fn reach(&self, kinetic: f64x8<S>) -> Reach {
+    pub fn reach(&self, kinetic: V) -> Reach {
         Reach {
             low: [self.low[0].reduce_min(), self.low[1].reduce_min()],
             high: [self.high[0].reduce_max(), self.high[1].reduce_max()],
@@ -96,3 +98,8 @@ impl<S: Simd> Extremes<S> {
         }
     }
 }
+
+/// Keeps a branch out of the loop's straight path.
+#[cold]
+#[inline(always)]
+pub(super) fn rarely() {}

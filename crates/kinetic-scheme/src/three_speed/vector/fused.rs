@@ -1,4 +1,5 @@
-//! A whole step in one sweep, for a tile that stays above vapour pressure.
+//! A whole step in one sweep, for a tile that stays above vapour pressure. It needs vectors that
+//! hold a whole block, and the thirty-two registers that come with them.
 //!
 //! Each turn of the loop works on six different blocks, so that no stage waits for another, and
 //! nothing but the new state is stored:
@@ -8,14 +9,11 @@
 //!          update    limit     envelope    solve faces    relate    divide
 //! ```
 
-use fearless_simd::f64x8;
-use fearless_simd::prelude::*;
-
 use super::Power;
-use super::extremes::{Extremes, SLACK, above, below, open};
-use super::stages::{Divided, Intake, Related, Solved, given, load, state};
+use super::extremes::{Extremes, Floors, SLACK, rarely};
+use super::span::{Span, Vector};
+use super::stages::{Divided, Intake, Related, Solved, after, given, store_state};
 use crate::block::{Block, Blocks, Faces, Losses, TILE_BLOCKS};
-use crate::cavities::VapourBlock;
 use crate::envelope::EnvelopeBlock;
 use crate::prefetch::Ahead;
 use crate::scheme::{Attempt, Shortcut};
@@ -25,44 +23,59 @@ use crate::shape::{FaceLevels, Layout, Shape};
 const DEPTH: usize = 5;
 
 #[inline(always)]
-pub(super) fn step<S: Simd, const BUNDLED: bool, const POWER: bool, const CALLED: bool>(
-    simd: S,
+pub(super) fn step<V: Vector, const BUNDLED: bool, const POWER: bool, const CALLED: bool>(
+    span: Span<V>,
     tile: Shortcut,
 ) -> Attempt {
-    let Shortcut { view, next, faces, envelopes, vapour, floor, ahead } = tile;
-    let (count, zero) = (view.geometry.blocks(), f64x8::splat(simd, 0.0));
-    // Kept in memory: registers are scarce, and most blocks never touch it.
-    let mut extremes = Extremes::new(simd);
-    let mut sweep = Sweep::<S, BUNDLED, POWER, CALLED> {
-        simd,
-        count,
-        cells: view.cells,
-        next,
-        layout: view.geometry.layout(),
-        losses: view.losses,
-        power: view.power,
+    let Shortcut {
+        cells,
+        spare,
+        geometry,
+        losses,
+        power,
+        faces,
         envelopes,
-        ahead,
-        face_levels: &view.geometry.face_levels,
         vapour,
         floor,
+        ahead,
+        ..
+    } = tile;
+    let zero = span.splat(0.0);
+    // Kept in memory: registers are scarce, and most blocks never touch it.
+    let mut extremes = Extremes::new(span);
+    let mut sweep = Sweep::<V, BUNDLED, POWER, CALLED> {
+        span,
+        count: geometry.blocks(),
+        cells,
+        next: spare,
+        layout: geometry.layout(),
+        losses,
+        power,
+        envelopes,
+        ahead,
+        face_levels: &geometry.face_levels,
+        floors: Floors { vapour, highest: floor },
         faces,
         extremes: std::hint::black_box(&mut extremes),
         kinetic: zero,
-        divided: Divided::none(simd),
-        related: Related::none(simd),
+        divided: Divided::none(zero),
+        related: Related::none(zero),
         rightward: [zero; 3],
-        solved: Solved::none(simd),
+        solved: Solved::none(zero),
         waves: [zero; 2],
-        intake: Intake::none(simd),
+        intake: Intake::none(zero),
     };
 
     let finished = sweep.run().is_some();
-    Attempt { finished, reach: sweep.extremes.reach(sweep.kinetic) }
+    let reach = sweep.extremes.reach(sweep.kinetic);
+    if finished {
+        std::mem::swap(cells, spare);
+    }
+    Attempt { finished, reach }
 }
 
-struct Sweep<'a, S: Simd, const BUNDLED: bool, const POWER: bool, const CALLED: bool> {
-    simd: S,
+struct Sweep<'a, V: Vector, const BUNDLED: bool, const POWER: bool, const CALLED: bool> {
+    span: Span<V>,
     count: usize,
     cells: &'a Blocks<Block>,
     next: &'a mut Blocks<Block>,
@@ -72,22 +85,21 @@ struct Sweep<'a, S: Simd, const BUNDLED: bool, const POWER: bool, const CALLED: 
     envelopes: &'a mut Blocks<EnvelopeBlock>,
     ahead: Ahead,
     face_levels: &'a Blocks<FaceLevels>,
-    vapour: &'a [VapourBlock],
-    floor: f64,
+    floors: Floors<'a>,
     faces: &'a mut Faces,
-    extremes: &'a mut Extremes<S>,
-    kinetic: f64x8<S>,
+    extremes: &'a mut Extremes<V>,
+    kinetic: V,
     // What each stage hands to the next turn.
-    divided: Divided<S>,
-    related: Related<S>,
-    rightward: [f64x8<S>; 3],
-    solved: Solved<S>,
-    waves: [f64x8<S>; 2],
-    intake: Intake<S>,
+    divided: Divided<V>,
+    related: Related<V>,
+    rightward: [V; 3],
+    solved: Solved<V>,
+    waves: [V; 2],
+    intake: Intake<V>,
 }
 
-impl<'a, S: Simd, const BUNDLED: bool, const POWER: bool, const CALLED: bool>
-    Sweep<'a, S, BUNDLED, POWER, CALLED>
+impl<'a, V: Vector, const BUNDLED: bool, const POWER: bool, const CALLED: bool>
+    Sweep<'a, V, BUNDLED, POWER, CALLED>
 {
     #[inline(always)]
     fn shape(&self, block: usize) -> &'a Shape {
@@ -95,8 +107,8 @@ impl<'a, S: Simd, const BUNDLED: bool, const POWER: bool, const CALLED: bool>
     }
 
     #[inline(always)]
-    fn discharge(&self, block: usize) -> f64x8<S> {
-        load(self.simd, &self.cells[block].discharge)
+    fn discharge(&self, block: usize) -> V {
+        self.span.load(&self.cells[block].discharge)
     }
 
     /// Every turn, or `None` if a face boils.
@@ -119,14 +131,14 @@ impl<'a, S: Simd, const BUNDLED: bool, const POWER: bool, const CALLED: bool>
     /// One turn, or `None` if a face boils. `INNER` promises that every stage has a block.
     #[inline(always)]
     fn turn<const INNER: bool>(&mut self, index: usize) -> Option<()> {
-        let (simd, count) = (self.simd, self.count);
+        let (span, count) = (self.span, self.count);
         let lag =
             |turns: usize| Some(index.wrapping_sub(turns)).filter(|&block| INNER || block < count);
         if !BUNDLED {
             self.ahead.fetch(index);
         }
 
-        let mut waves = [f64x8::splat(simd, 0.0); 2];
+        let mut waves = [span.splat(0.0); 2];
         if let Some(block) = lag(3) {
             waves = self.solved.waves();
             self.watch::<INNER>(block, self.solved.head(), self.discharge(block) + waves[1])?;
@@ -143,26 +155,33 @@ impl<'a, S: Simd, const BUNDLED: bool, const POWER: bool, const CALLED: bool>
         }
         if let Some(block) = lag(1) {
             let (q, given) =
-                (self.discharge(block), given(simd, self.losses.filter(|_| CALLED), block));
+                (self.discharge(block), given(span.at(block, 0), self.losses.filter(|_| CALLED)));
             self.related =
-                self.divided.relate::<POWER>(q, self.shape(block), self.power.exponent, given);
+                self.divided.relate::<POWER>(span, q, self.shape(block), self.power, given);
         }
         if let Some(block) = lag(0) {
-            let state = state(simd, &self.cells[block]);
-            self.divided = Divided::new::<POWER>(state, self.shape(block), self.power);
+            self.divided =
+                Divided::new::<POWER>(span, &self.cells[block], self.shape(block), self.power);
         }
 
-        let intake = match lag(4) {
-            Some(block) => self.intake.next::<BUNDLED>(
+        let mut intake = Intake::none(span.splat(0.0));
+        if let Some(block) = lag(4) {
+            let [wl, wr] = self.waves;
+            let waves = [
+                self.waves,
+                [after::<V, BUNDLED>(wl, waves[0]), after::<V, BUNDLED>(wr, waves[1])],
+            ];
+            intake = self.intake.next::<BUNDLED>(
+                span,
                 self.shape(block),
-                [self.waves, waves],
+                waves,
                 self.layout.placement(block).inner,
-            ),
-            None => Intake::none(simd),
-        };
+            );
+        }
         if let Some(block) = lag(5) {
-            self.next[block] =
-                self.intake.absorb::<BUNDLED>(&intake, &self.cells[block], self.shape(block));
+            let state =
+                self.intake.absorb::<BUNDLED>(&intake, span, &self.cells[block], self.shape(block));
+            store_state(span, &mut self.next[block], state);
         }
         (self.waves, self.intake) = (waves, intake);
         Some(())
@@ -170,47 +189,19 @@ impl<'a, S: Simd, const BUNDLED: bool, const POWER: bool, const CALLED: bool>
 
     /// Widens the envelopes of a block's faces, unless one of them boils.
     #[inline(always)]
-    fn watch<const INNER: bool>(
-        &mut self,
-        block: usize,
-        head: f64x8<S>,
-        q: f64x8<S>,
-    ) -> Option<()> {
-        let simd = self.simd;
-        let kinetic = q * q * load(simd, &self.shape(block).face_kinetic);
-        let (envelope, values) = (&mut self.envelopes[block], [head, head - kinetic]);
-        self.kinetic = if INNER {
-            kinetic.max(self.kinetic)
-        } else {
-            open(simd, envelope).select(kinetic.max(self.kinetic), self.kinetic)
-        };
+    fn watch<const INNER: bool>(&mut self, block: usize, head: V, q: V) -> Option<()> {
+        let span = self.span.at(block, 0);
+        if !INNER && (block == 0 || !BUNDLED && block + 1 == self.count) {
+            return (!self.floors.is_boiling(span, head)).then_some(());
+        }
+        let kinetic = q * q * span.load(&self.shape(block).face_kinetic);
+        self.kinetic = kinetic.max(self.kinetic);
         if self.layout.placement(block).read {
             rarely();
-            (self.faces.head.0[block], self.faces.discharge.0[block]) =
-                (head.to_array(), q.to_array());
+            span.write(&mut self.faces.head, head);
+            span.write(&mut self.faces.discharge, q);
         }
-
-        // An envelope that holds is not written, which spares the memory bus.
-        let (over, under) = (above(envelope, values), below(envelope, values));
-        if (over[0] | over[1]).any_true() {
-            rarely();
-            self.extremes.raise(envelope, values, over, &self.face_levels[block], SLACK);
-        }
-        // To boil, a face must first leave its envelope, unless it is in a halo and has none.
-        if !INNER || (under[0] | under[1]).any_true() {
-            rarely();
-            if head.simd_lt(self.floor).any_true()
-                && head.simd_lt(load(simd, &self.vapour[block].floor)).any_true()
-            {
-                return None;
-            }
-            self.extremes.lower(envelope, values, under, &self.face_levels[block], SLACK);
-        }
-        Some(())
+        let kept = (&mut self.envelopes[block], &self.face_levels[block]);
+        self.extremes.watch(span, [head, head - kinetic], kept, self.floors, SLACK)
     }
 }
-
-/// Keeps a branch out of the loop's straight path.
-#[cold]
-#[inline(always)]
-fn rarely() {}

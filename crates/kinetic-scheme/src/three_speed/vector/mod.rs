@@ -1,19 +1,22 @@
-//! The three-speed scheme, a block at a time, on the widest vectors that the processor has.
+//! The three-speed scheme on the widest vectors that the processor has.
 //!
-//! Tests hold it to the scalar kernel, whose formulas [`stages`] only rearranges. [`fused`] takes a
-//! whole step in one sweep; [`passes`] takes it a stage at a time, for tiles near vapour pressure.
+//! Tests hold it to the scalar kernel, whose formulas [`stages`] only rearranges. [`passes`] takes
+//! a step in three sweeps. On AVX-512, [`fused`] takes it in one, unless a face boils.
 
 mod extremes;
 mod fused;
 mod passes;
 mod ports;
 mod power;
+mod span;
 mod stages;
 
-use fearless_simd::{Level, dispatch};
-pub(crate) use power::Power;
+use extremes::{Floors, SLACK};
+use fearless_simd::{Level, dispatch, f64x8};
+pub use power::Power;
+use span::{Span, Vector, native};
 
-use crate::block::{Block, Faces, Relations};
+use crate::block::{Block, Blocks, Faces, Relations};
 use crate::ends::EndGroup;
 use crate::envelope::{EnvelopeBlock, Reach};
 use crate::scheme::{Attempt, Shortcut, Stride, View};
@@ -24,36 +27,48 @@ use crate::{Port, Scheme, ThreeSpeed};
 #[derive(Debug, Clone, Copy)]
 pub struct ThreeSpeedVector {
     scalar: ThreeSpeed,
-    level: Level,
+    /// `None` for vectors of eight that are pieced together.
+    level: Option<Level>,
 }
 
 impl ThreeSpeedVector {
     /// The vector form of `scalar`.
     pub fn new(scalar: ThreeSpeed) -> Self {
-        Self { scalar, level: Level::new() }
+        Self { scalar, level: Some(Level::new()) }
     }
 
-    /// The same, on the instructions that every processor of this architecture has.
-    pub fn baseline(scalar: ThreeSpeed) -> Self {
-        Self { scalar, level: Level::baseline() }
-    }
-
-    fn fuse<const BUNDLED: bool, const POWER: bool, const CALLED: bool>(
-        &self,
-        tile: Shortcut,
-    ) -> Attempt {
-        dispatch!(self.level, simd => fused::step::<_, BUNDLED, POWER, CALLED>(simd, tile))
+    /// For tests on any processor: the same with vectors of two, of its own width, and of eight.
+    pub fn every_width(scalar: ThreeSpeed) -> [Self; 3] {
+        [Some(Level::baseline()), Some(Level::new()), None].map(|level| Self { scalar, level })
     }
 }
 
-/// Calls the form of a kernel that is compiled for a tile's layout and its kind of friction.
+/// Compiles a kernel for each kind of vector, and calls the scheme's own on the first span.
+macro_rules! on_vectors {
+    ($scheme:expr, $first:ident => $kernel:expr) => {
+        match $scheme.level {
+            Some(level) => dispatch!(level, simd => {
+                let $first = native(simd);
+                $kernel
+            }),
+            None => dispatch!(Level::baseline(), simd => {
+                let $first = Span::<f64x8<_>>::first(simd);
+                $kernel
+            }),
+        }
+    };
+}
+
+/// Compiles an expression for both values of each flag.
 macro_rules! specialised {
-    ($level:expr, $view:expr, $module:ident::$kernel:ident($($argument:expr),*)) => {
-        match ($view.geometry.bundled, $view.power.is_needed()) {
-            (false, false) => dispatch!($level, simd => $module::$kernel::<_, false, false>(simd, $($argument),*)),
-            (false, true) => dispatch!($level, simd => $module::$kernel::<_, false, true>(simd, $($argument),*)),
-            (true, false) => dispatch!($level, simd => $module::$kernel::<_, true, false>(simd, $($argument),*)),
-            (true, true) => dispatch!($level, simd => $module::$kernel::<_, true, true>(simd, $($argument),*)),
+    ($kernel:expr) => { $kernel };
+    ($flag:ident = $value:expr; $($rest:tt)*) => {
+        if $value {
+            const $flag: bool = true;
+            specialised!($($rest)*)
+        } else {
+            const $flag: bool = false;
+            specialised!($($rest)*)
         }
     };
 }
@@ -76,45 +91,85 @@ impl Scheme for ThreeSpeedVector {
     }
 
     fn solve_faces(&self, view: View, relations: &mut Relations, faces: &mut Faces) {
-        specialised!(self.level, view, passes::solve_faces(view, relations, faces));
+        // The update needs no head, and a cavity only the impedances.
+        let impedances = &mut relations.impedance;
+        specialised! {
+            BUNDLED = view.geometry.bundled;
+            POWER = view.power.is_needed();
+            on_vectors!(self, first => passes::solve_faces::<_, BUNDLED, POWER>(first, view, Some(impedances), faces, None))
+        }
     }
 
-    fn widen(&self, envelopes: &mut [EnvelopeBlock], geometry: &Geometry, faces: &Faces) -> Reach {
-        dispatch!(self.level, simd => passes::widen(simd, envelopes, geometry, faces))
+    fn widen(
+        &self,
+        envelopes: &mut Blocks<EnvelopeBlock>,
+        geometry: &Geometry,
+        faces: &Faces,
+    ) -> Reach {
+        on_vectors!(self, first => passes::widen(first, envelopes, geometry, faces, Floors::NONE, 0.0).reach)
     }
 
     fn update(
         &self,
-        cells: &mut [Block],
+        cells: &mut Blocks<Block>,
         geometry: &Geometry,
         _: &Relations,
         faces: &Faces,
         _: Stride,
     ) {
-        if geometry.bundled {
-            dispatch!(self.level, simd => passes::update::<_, true>(simd, cells, geometry, faces));
-        } else {
-            dispatch!(self.level, simd => passes::update::<_, false>(simd, cells, geometry, faces));
+        specialised! {
+            BUNDLED = geometry.bundled;
+            on_vectors!(self, first => passes::update::<_, BUNDLED>(first, cells, geometry, faces, &faces.smooth))
         }
     }
 
     fn offer(&self, view: View, groups: &[EndGroup], ports: &mut [Port]) {
-        if view.power.is_needed() {
-            dispatch!(self.level, simd => ports::offer::<_, true>(simd, view, groups, ports));
-        } else {
-            dispatch!(self.level, simd => ports::offer::<_, false>(simd, view, groups, ports));
+        specialised! {
+            POWER = view.power.is_needed();
+            on_vectors!(self, first => ports::offer::<_, POWER>(first, view, groups, ports))
         }
     }
 
     fn shortcut(&self, tile: Shortcut) -> Attempt {
-        let View { geometry, power, losses, .. } = tile.view;
-        match (geometry.bundled, power.is_needed(), losses.is_some()) {
-            (true, false, _) => self.fuse::<true, false, false>(tile),
-            (true, true, _) => self.fuse::<true, true, false>(tile),
-            (false, false, false) => self.fuse::<false, false, false>(tile),
-            (false, true, false) => self.fuse::<false, true, false>(tile),
-            (false, false, true) => self.fuse::<false, false, true>(tile),
-            (false, true, true) => self.fuse::<false, true, true>(tile),
+        specialised! {
+            POWER = tile.power.is_needed();
+            match (tile.geometry.bundled, tile.losses.is_some()) {
+                (true, _) => on_vectors!(self, first => shortcut::<_, true, POWER, false>(first, tile)),
+                (false, false) => on_vectors!(self, first => shortcut::<_, false, POWER, false>(first, tile)),
+                (false, true) => on_vectors!(self, first => shortcut::<_, false, POWER, true>(first, tile)),
+            }
         }
     }
+}
+
+/// `CALLED` says whether laws have given losses.
+#[inline(always)]
+fn shortcut<V: Vector, const BUNDLED: bool, const POWER: bool, const CALLED: bool>(
+    first: Span<V>,
+    tile: Shortcut,
+) -> Attempt {
+    if const { V::SPANS == 1 } {
+        return fused::step::<V, BUNDLED, POWER, CALLED>(first, tile);
+    }
+    let Shortcut {
+        cells,
+        geometry,
+        losses,
+        power,
+        stride,
+        faces,
+        envelopes,
+        vapour,
+        floor,
+        ahead,
+        ..
+    } = tile;
+    let view = View::new(cells, geometry, losses.filter(|_| CALLED), power, stride);
+    passes::solve_faces::<V, BUNDLED, POWER>(first, view, None, faces, (!BUNDLED).then_some(ahead));
+    let floors = Floors { vapour, highest: floor };
+    let attempt = passes::widen(first, envelopes, geometry, faces, floors, SLACK);
+    if attempt.finished {
+        passes::update::<V, BUNDLED>(first, cells, geometry, faces, &geometry.inner);
+    }
+    attempt
 }

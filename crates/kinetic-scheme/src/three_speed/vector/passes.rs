@@ -1,87 +1,183 @@
-//! A step as separate sweeps, between which cavities can act.
+//! A step as three sweeps. Cavities can act between them, and each fits in sixteen registers.
 
-use fearless_simd::f64x8;
-use fearless_simd::prelude::*;
-
-use super::extremes::{Extremes, above, below, open};
-use super::stages::{Divided, Intake, Solved, given, load, state};
-use crate::block::{Block, Faces, Relations, TILE_BLOCKS};
-use crate::envelope::{EnvelopeBlock, Reach};
-use crate::scheme::View;
+use super::extremes::{Extremes, Floors};
+use super::span::{MOST_SPANS, Span, Vector};
+use super::stages::{Divided, Intake, Related, Solved, given, store_state};
+use crate::block::{Bits, Block, Blocks, Column, Faces, LANES};
+use crate::envelope::EnvelopeBlock;
+use crate::prefetch::Ahead;
+use crate::scheme::{Attempt, View};
 use crate::shape::Geometry;
 
+/// Solves the faces, and keeps the [left, right] `impedances` if asked, for cavities.
+///
+/// Each turn stores one span, solves the next, relates a third and divides for a fourth, so that
+/// no stage waits for another. Until then, the column of heads holds |Q|^(n − 1).
 #[inline(always)]
-pub(super) fn solve_faces<S: Simd, const BUNDLED: bool, const POWER: bool>(
-    simd: S,
-    View { cells, geometry, losses, power, .. }: View,
-    relations: &mut Relations,
+pub(super) fn solve_faces<V: Vector, const BUNDLED: bool, const POWER: bool>(
+    first: Span<V>,
+    view: View,
+    mut impedances: Option<&mut [Column; 2]>,
     faces: &mut Faces,
+    ahead: Option<Ahead>,
 ) {
-    let count = geometry.blocks();
-    let mut next = Divided::new::<POWER>(state(simd, &cells[0]), geometry.shape(0), power);
-    let mut previous = [f64x8::splat(simd, 0.0); 3];
-    for index in 0..count {
-        let (divided, ahead) = (next, (index + 1).min(count - 1));
-        next = Divided::new::<POWER>(state(simd, &cells[ahead]), geometry.shape(ahead), power);
-        let (q, given) = (load(simd, &cells[index].discharge), given(simd, losses, index));
-        let related = divided.relate::<POWER>(q, geometry.shape(index), power.exponent, given);
-        // The update needs no head, and a cavity only the impedances.
-        relations.impedance[0].0[index] = related.impedance[0].to_array();
-        relations.impedance[1].0[index] = related.impedance[1].to_array();
+    if POWER {
+        raise(first, view, &mut faces.head);
+    }
+    let mut related = relate::<V, POWER>(first, view, divide(first, view), faces);
+    let mut divided = divide(first.ahead(1), view);
+    let mut previous = [related.stand_in(discharge(first, view)); MOST_SPANS];
+    let mut solved = Solved::none(first.splat(0.0));
+    for block in 0..view.geometry.blocks() {
+        if let Some(ahead) = ahead {
+            ahead.fetch(block);
+        }
+        for index in 0..V::SPANS {
+            let (span, previous) =
+                (first.at(block, index), &mut previous[if BUNDLED { index } else { 0 }]);
+            if block > 0 || index > 0 {
+                store(span.ahead(-1), view, solved, faces);
+            }
+            let q = discharge(span, view);
+            solved = Solved::between::<BUNDLED>(*previous, &related, q);
+            *previous = related.rightward(q);
+            if let Some([left, right]) = &mut impedances {
+                span.write(left, related.impedance[0]);
+                span.write(right, related.impedance[1]);
+            }
+            related = relate::<V, POWER>(span.ahead(1), view, divided, faces);
+            divided = divide(span.ahead(2), view);
+        }
+    }
+    store(first.at(view.geometry.blocks(), 0).ahead(-1), view, solved, faces);
+    faces.end_at(view.geometry.blocks());
+}
 
-        previous = if index == 0 { related.stand_in(q) } else { previous };
-        let solved = Solved::between::<BUNDLED>(previous, &related, q);
-        let [wl, wr] = solved.waves();
-        (faces.left_wave.0[index], faces.right_wave.0[index]) = (wl.to_array(), wr.to_array());
-        faces.discharge.0[index] = (q + wr).to_array();
-        faces.head.0[index] = solved.head().to_array();
-        previous = related.rightward(q);
+/// Fills a column with |Q|^(n − 1).
+#[inline(always)]
+fn raise<V: Vector>(first: Span<V>, view: View, column: &mut Column) {
+    let (table, power) = (view.power.table(), view.power);
+    let mut found = table.look_up(first, &view.cells[0].discharge);
+    for block in 0..view.geometry.blocks() {
+        for index in 0..V::SPANS {
+            let (span, next) = (first.at(block, index), first.at(block, index).ahead(1));
+            span.write(column, power.finish(span, &view.cells[block].discharge, found));
+            found = table.look_up(next, &view.cells[next.block()].discharge);
+        }
     }
 }
 
 #[inline(always)]
-pub(super) fn widen<S: Simd>(
-    simd: S,
-    envelopes: &mut [EnvelopeBlock],
-    geometry: &Geometry,
-    faces: &Faces,
-) -> Reach {
-    let (mut extremes, mut highest) = (Extremes::new(simd), f64x8::splat(simd, 0.0));
-    for (index, envelope) in envelopes.iter_mut().enumerate().take(TILE_BLOCKS) {
-        let (head, q) = (load(simd, &faces.head.0[index]), load(simd, &faces.discharge.0[index]));
-        let kinetic = q * q * load(simd, &geometry.shape(index).face_kinetic);
-        let (values, levels) = ([head, head - kinetic], &geometry.face_levels[index]);
-        let (over, under, open) =
-            (above(envelope, values), below(envelope, values), open(simd, envelope));
-        highest = open.select(kinetic.max(highest), highest);
-        extremes.raise(envelope, values, over, levels, 0.0);
-        extremes.lower(envelope, values, under, levels, 0.0);
-    }
-    extremes.reach(highest)
+fn discharge<V: Vector>(span: Span<V>, view: View) -> V {
+    span.load(&view.cells[span.block()].discharge)
 }
 
 #[inline(always)]
-pub(super) fn update<S: Simd, const BUNDLED: bool>(
-    simd: S,
-    cells: &mut [Block],
+fn divide<V: Vector>(span: Span<V>, view: View) -> Divided<V> {
+    Divided::new::<false>(
+        span,
+        &view.cells[span.block()],
+        view.layout.shape(span.block()),
+        view.power,
+    )
+}
+
+#[inline(always)]
+fn relate<V: Vector, const POWER: bool>(
+    span: Span<V>,
+    view: View,
+    mut divided: Divided<V>,
+    faces: &Faces,
+) -> Related<V> {
+    divided.power = span.read(&faces.head, 0);
+    let (shape, given) = (view.layout.shape(span.block()), given(span, view.losses));
+    divided.relate::<POWER>(span, discharge(span, view), shape, view.power, given)
+}
+
+#[inline(always)]
+fn store<V: Vector>(span: Span<V>, view: View, solved: Solved<V>, faces: &mut Faces) {
+    let [wl, wr] = solved.waves();
+    span.write(&mut faces.left_wave, wl);
+    span.write(&mut faces.right_wave, wr);
+    span.write(&mut faces.discharge, discharge(span, view) + wr);
+    span.write(&mut faces.head, solved.head());
+}
+
+/// Widens the envelopes, as far as the first face that boils.
+#[inline(always)]
+pub(super) fn widen<V: Vector>(
+    first: Span<V>,
+    envelopes: &mut Blocks<EnvelopeBlock>,
     geometry: &Geometry,
     faces: &Faces,
+    floors: Floors,
+    slack: f64,
+) -> Attempt {
+    let (mut extremes, mut highest) = (Extremes::new(first), first.splat(0.0));
+    let (layout, levels, owned) =
+        (geometry.layout(), &*geometry.face_levels, geometry.owned_blocks());
+    let finished = 'sweep: {
+        for block in owned.clone() {
+            for index in 0..V::SPANS {
+                let span = first.at(block, index);
+                let (block, head, q) =
+                    (span.block(), span.read(&faces.head, 0), span.read(&faces.discharge, 0));
+                let kinetic = q * q * span.load(&layout.shape(block).face_kinetic);
+                highest = kinetic.max(highest);
+                let kept = (&mut envelopes[block], &levels[block]);
+                if extremes.watch(span, [head, head - kinetic], kept, floors, slack).is_none() {
+                    break 'sweep false;
+                }
+            }
+        }
+        for halo in (0..owned.start).chain(owned.end..geometry.blocks()) {
+            for index in 0..V::SPANS {
+                let span = first.at(halo, index);
+                if floors.is_boiling(span, span.read(&faces.head, 0)) {
+                    break 'sweep false;
+                }
+            }
+        }
+        true
+    };
+    Attempt { finished, reach: extremes.reach(highest) }
+}
+
+/// Updates the cells. The limiter acts at the faces that are `smooth`.
+#[inline(always)]
+pub(super) fn update<V: Vector, const BUNDLED: bool>(
+    first: Span<V>,
+    cells: &mut Blocks<Block>,
+    geometry: &Geometry,
+    faces: &Faces,
+    smooth: &Bits,
 ) {
-    let (mut intake, count) = (Intake::none(simd), cells.len().min(TILE_BLOCKS));
-    for index in 0..=count {
-        let mut next = Intake::none(simd);
-        if index < count {
-            let (wl, wr) = (&faces.left_wave.0, &faces.right_wave.0);
+    // The spans, and the slots, from a cell to its neighbour.
+    let (lag, pitch) = if BUNDLED { (V::SPANS, LANES) } else { (1, 1) };
+    let (layout, none) = (geometry.layout(), Intake::none(first.splat(0.0)));
+    let mut intakes = [none; MOST_SPANS];
+    for block in 0..geometry.blocks() {
+        let smooth = smooth.around(block, BUNDLED);
+        for index in 0..V::SPANS {
+            let (span, intake) = (first.at(block, index), &mut intakes[index % lag]);
+            let (wl, wr) = (&faces.left_wave, &faces.right_wave);
             let waves = [
-                [load(simd, &wl[index]), load(simd, &wr[index])],
-                [load(simd, &wl[index + 1]), load(simd, &wr[index + 1])],
+                [span.read(wl, 0), span.read(wr, 0)],
+                [span.read(wl, pitch), span.read(wr, pitch)],
             ];
-            let smooth = faces.smooth.around(index, BUNDLED);
-            next = intake.next::<BUNDLED>(geometry.shape(index), waves, smooth);
+            let next = intake.next::<BUNDLED>(span, layout.shape(block), waves, smooth);
+            if block > 0 || index >= lag {
+                let span = span.ahead(-(lag as isize));
+                let (cells, shape) = (&mut cells[span.block()], layout.shape(span.block()));
+                store_state(span, cells, intake.absorb::<BUNDLED>(&next, span, cells, shape));
+            }
+            *intake = next;
         }
-        if let Some(block) = cells.get_mut(index.wrapping_sub(1)) {
-            *block = intake.absorb::<BUNDLED>(&next, block, geometry.shape(index - 1));
-        }
-        intake = next;
+    }
+    // A tile of bundles ends in gaps.
+    if !BUNDLED {
+        let span = first.at(geometry.blocks(), 0).ahead(-1);
+        let (cells, shape) = (&mut cells[span.block()], layout.shape(span.block()));
+        store_state(span, cells, intakes[0].absorb::<BUNDLED>(&none, span, cells, shape));
     }
 }

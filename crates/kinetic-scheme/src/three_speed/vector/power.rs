@@ -1,134 +1,231 @@
-//! xᵖ for eight numbers at once, within 2e-13, for Hazen-Williams friction.
+//! |x|ᵖ within 2e-13, for Hazen-Williams friction.
+//!
+//! With c the middle of the sixteenth of an octave that x lies in, |x|ᵖ = cᵖ (1 + t)ᵖ. The first
+//! factor comes from a table, and the second from its series.
 
-use fearless_simd::f64x8;
-use fearless_simd::prelude::*;
-use kinepipe_model::vector_math::{exp2, log2};
+use super::span::{Span, Vector};
+use crate::block::{LANES, Lanes};
 
-use crate::block::Lanes;
-
-/// Below this, x counts as this.
+/// Below this, x counts as this, or as zero.
 const LEAST: f64 = 1e-30;
+/// Above this, x counts as zero. No flow comes near it.
+const MOST: f64 = 1e38;
 
-/// The function xᵖ, for 0 ≤ x < 1e38 and 0 ≤ p ≤ 1.
+/// A number's sign, its exponent and four bits of its mantissa lie above this bit.
+const SHIFT: u32 = 48;
+const ENTRIES: usize = 1 << (64 - SHIFT);
+
+/// The function |x|ᵖ, for 0 ≤ p ≤ 1.
 #[derive(Debug, Clone)]
 #[repr(C, align(64))]
-#[cfg_attr(not(target_arch = "x86_64"), expect(dead_code, reason = "only AVX-512 looks tables up"))]
-pub(crate) struct Power {
-    /// With x = 2^(16a + b) · cⱼ · (1 + t): the tables of 2^(16ap), 2^(bp), cⱼᵖ and 1/cⱼ.
-    tables: [[Lanes; 2]; 4],
-    /// The series of (1 + t)ᵖ, for |t| < 1/32.
-    series: [f64; 7],
-    /// n = p + 1; 2 if every law is quadratic.
-    pub exponent: f64,
+pub struct Power {
+    /// The series of (1 + t)ᵖ, for |t| < 1/32. Each term fills a vector.
+    series: [Lanes; 7],
+    /// n = p + 1, in every lane; 2 if every law is quadratic.
+    pub(super) exponents: Lanes,
+    /// With c = 2^(16a + b) · cⱼ: the tables of 2^(16ap), 2^(bp), cⱼᵖ and 1/cⱼ, which AVX-512 holds in registers.
+    #[cfg(target_arch = "x86_64")]
+    factors: [[Lanes; 2]; 4],
+    /// [cᵖ, 1/c], by the top bits of x. Most of it is never touched.
+    centres: Box<[[f64; ENTRIES]; 2]>,
 }
 
 impl Power {
+    /// The function for laws whose loss goes with the discharge to the power of `exponent`.
     pub fn new(exponent: f64) -> Self {
         let p = exponent - 1.0;
-        let table = |entry: &dyn Fn(f64) -> f64| {
-            [0, 8].map(|half| std::array::from_fn(|lane| entry((half + lane) as f64)))
-        };
-        let centre = |j: f64| 1.0 + (j + 0.5) / 16.0;
-        // Four bits of the biased exponent pick a; it wraps round at 1024.
-        let high = |a: f64| if a < 8.0 { 16.0 * a + 1.0 } else { 16.0 * a - 255.0 };
-        Self {
-            tables: [
-                table(&|a| high(a).exp2().powf(p)),
-                table(&|b| b.exp2().powf(p)),
-                table(&|j| centre(j).powf(p)),
-                table(&|j| centre(j).recip()),
-            ],
-            series: binomial(p),
-            exponent,
+        let mut term = 1.0;
+        let series = std::array::from_fn(|k| {
+            let next = term * (p - k as f64) / (k as f64 + 1.0);
+            [std::mem::replace(&mut term, next); LANES]
+        });
+        let mut centres: Box<[[f64; ENTRIES]; 2]> = bytemuck::zeroed_box();
+        if exponent != 2.0 {
+            let sixteenths: [f64; 16] = std::array::from_fn(|j| centre(j as f64).powf(p));
+            for octave in top_bits(LEAST) / 16..=top_bits(MOST) / 16 {
+                let start = (octave as f64 - 1023.0).exp2();
+                let scale = start.powf(p);
+                for (j, within) in sixteenths.into_iter().enumerate() {
+                    for c in [start, -start].map(|start| start * centre(j as f64)) {
+                        centres[0][top_bits(c)] = scale * within;
+                        centres[1][top_bits(c)] = c.recip();
+                    }
+                }
+            }
         }
+        Self {
+            series,
+            exponents: [exponent; LANES],
+            #[cfg(target_arch = "x86_64")]
+            factors: avx512::factors(p),
+            centres,
+        }
+    }
+
+    /// n = p + 1.
+    #[inline(always)]
+    pub fn exponent(&self) -> f64 {
+        self.exponents[0]
     }
 
     /// Whether some friction is not quadratic.
-    pub fn is_needed(&self) -> bool {
-        self.exponent != 2.0
+    pub(crate) fn is_needed(&self) -> bool {
+        self.exponent() != 2.0
     }
 
+    /// |x|ᵖ for one number, unless n is 2.
+    #[inline]
+    pub fn of(&self, x: f64) -> f64 {
+        let [scale, inverse] = self.centres.each_ref().map(|table| table[top_bits(x)]);
+        let t = x * inverse - 1.0;
+        let (square, pair) = (t * t, |k: usize| self.series[k][0] + self.series[k + 1][0] * t);
+        scale * (pair(0) + square * (pair(2) + square * (pair(4) + square * self.series[6][0])))
+    }
+
+    /// The same for the numbers of a span.
     #[inline(always)]
-    pub fn of<S: Simd>(&self, simd: S, x: f64x8<S>) -> f64x8<S> {
+    pub(super) fn of_span<V: Vector>(&self, span: Span<V>, lanes: &Lanes) -> V {
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx512) = simd.level().as_avx512() {
-            return f64x8::load_array(
-                simd,
-                self.by_tables(avx512, f64x8::load_array(avx512, x.to_array())).to_array(),
-            );
+        if let Some([scale, t]) = avx512::reduce(&self.factors, span.load(lanes)) {
+            return scale * self.series(span, t);
         }
-        exp2(log2(x.max(LEAST)) * (self.exponent - 1.0))
+        self.finish(span, lanes, self.table().look_up(span, lanes))
     }
 
-    #[cfg(target_arch = "x86_64")]
+    /// For a sweep that looks up the numbers of one span while it finishes the last.
     #[inline(always)]
-    fn by_tables(
+    pub(super) fn table(&self) -> Table<'_> {
+        Table(&self.centres)
+    }
+
+    /// The powers, from what was looked up.
+    #[inline(always)]
+    pub(super) fn finish<V: Vector>(
         &self,
-        simd: fearless_simd::Avx512,
-        x: f64x8<fearless_simd::Avx512>,
-    ) -> f64x8<fearless_simd::Avx512> {
-        use std::arch::x86_64::_mm512_permutex2var_pd;
+        span: Span<V>,
+        lanes: &Lanes,
+        [scale, inverse]: [V; 2],
+    ) -> V {
+        scale * self.series(span, span.load(lanes).mul_sub(inverse, 1.0))
+    }
 
-        use fearless_simd::{Avx512, u64x8};
-        use kinepipe_model::vector_math::MANTISSA;
-
-        fearless_simd::kernel!(
-            /// The entries that the low four bits of each index pick.
-            #[inline(always)]
-            fn look_up(simd: Avx512, table: &[Lanes; 2], index: u64x8<Avx512>) -> f64x8<Avx512> {
-                let (low, high) = (
-                    f64x8::load_array_ref(simd, &table[0]),
-                    f64x8::load_array_ref(simd, &table[1]),
-                );
-                _mm512_permutex2var_pd(low.into(), index.into(), high.into()).simd_into(simd)
-            }
-        );
-
-        let ([high, low, centre, inverse], series) = (&self.tables, &self.series);
-        let bits = x.max(LEAST).to_bits();
-        let mantissa = f64x8::from_bits((bits & MANTISSA) | 1.0_f64.to_bits());
-        let t = mantissa.mul_sub(look_up(simd, inverse, bits >> 48), 1.0);
-        let scale = look_up(simd, high, bits >> 56)
-            * look_up(simd, low, bits >> 52)
-            * look_up(simd, centre, bits >> 48);
+    #[inline(always)]
+    fn series<V: Vector>(&self, span: Span<V>, t: V) -> V {
+        // All spans of a term are alike.
+        let (span, [a, b, c, d, e, f, g]) = (span.at(0, 0), &self.series);
         let square = t * t;
-        let sum = square
-            .mul_add(series[6], t.mul_add(series[5], series[4]))
-            .mul_add(square, t.mul_add(series[3], series[2]))
-            .mul_add(square, t.mul_add(series[1], series[0]));
-        scale * sum
+        square
+            .mul_add(span.load(g), t.mul_add(span.load(f), span.load(e)))
+            .mul_add(square, t.mul_add(span.load(d), span.load(c)))
+            .mul_add(square, t.mul_add(span.load(b), span.load(a)))
     }
 }
 
-/// The first terms of the series of (1 + t)ᵖ.
-fn binomial(p: f64) -> [f64; 7] {
-    let mut term = 1.0;
-    std::array::from_fn(|k| {
-        let next = term * (p - k as f64) / (k as f64 + 1.0);
-        std::mem::replace(&mut term, next)
-    })
+#[derive(Clone, Copy)]
+pub(super) struct Table<'a>(&'a [[f64; ENTRIES]; 2]);
+
+impl Table<'_> {
+    /// [cᵖ, 1/c].
+    #[inline(always)]
+    pub fn look_up<V: Vector>(self, span: Span<V>, lanes: &Lanes) -> [V; 2] {
+        // The top bits come cheaper from memory than out of a vector.
+        let quarters = span.of(bytemuck::cast_ref::<_, [[u16; 4]; LANES]>(lanes));
+        let top = if cfg!(target_endian = "little") { 3 } else { 0 };
+        let mut found = [span.splat(0.0); 2];
+        for (lane, quarters) in quarters.iter().enumerate() {
+            found[0][lane] = self.0[0][usize::from(quarters[top])];
+            found[1][lane] = self.0[1][usize::from(quarters[top])];
+        }
+        found
+    }
+}
+
+#[inline(always)]
+fn top_bits(x: f64) -> usize {
+    (x.to_bits() >> SHIFT) as usize
+}
+
+/// The middle of sixteenth `j` of the octave from 1 to 2.
+fn centre(j: f64) -> f64 {
+    1.0 + (j + 0.5) / 16.0
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx512 {
+    use std::arch::x86_64::_mm512_permutex2var_pd;
+
+    use fearless_simd::prelude::*;
+    use fearless_simd::{Avx512, f64x8, u64x8};
+    use kinepipe_model::vector_math::MANTISSA;
+
+    use super::{LANES, LEAST, Lanes, SHIFT, Vector, centre};
+
+    pub fn factors(p: f64) -> [[Lanes; 2]; 4] {
+        let table = |entry: &dyn Fn(f64) -> f64| {
+            [0, 8].map(|half| std::array::from_fn(|lane| entry((half + lane) as f64)))
+        };
+        // Four bits of the biased exponent pick a; it wraps round at 1024.
+        let high = |a: f64| if a < 8.0 { 16.0 * a + 1.0 } else { 16.0 * a - 255.0 };
+        [
+            table(&|a| high(a).exp2().powf(p)),
+            table(&|b| b.exp2().powf(p)),
+            table(&|j| centre(j).powf(p)),
+            table(&|j| centre(j).recip()),
+        ]
+    }
+
+    fearless_simd::kernel!(
+        /// The entries that the low four bits of each index pick.
+        #[inline(always)]
+        fn look_up(simd: Avx512, table: &[Lanes; 2], index: u64x8<Avx512>) -> f64x8<Avx512> {
+            let (low, high) =
+                (f64x8::load_array_ref(simd, &table[0]), f64x8::load_array_ref(simd, &table[1]));
+            _mm512_permutex2var_pd(low.into(), index.into(), high.into()).simd_into(simd)
+        }
+    );
+
+    /// `None` on other instructions.
+    #[inline(always)]
+    pub fn reduce<V: Vector>(
+        [high, low, centre, inverse]: &[[Lanes; 2]; 4],
+        x: V,
+    ) -> Option<[V; 2]> {
+        let token = x.token();
+        let simd = token.level().as_avx512()?;
+        if V::LEN != LANES {
+            return None;
+        }
+        let bits = f64x8::from_slice(simd, x.as_slice()).abs().max(LEAST).to_bits();
+        let mantissa = f64x8::from_bits((bits & MANTISSA) | 1.0_f64.to_bits());
+        let t = mantissa.mul_sub(look_up(simd, inverse, bits >> SHIFT), 1.0);
+        let scale = look_up(simd, high, bits >> (SHIFT + 8))
+            * look_up(simd, low, bits >> (SHIFT + 4))
+            * look_up(simd, centre, bits >> SHIFT);
+        Some([V::from_slice(token, scale.as_slice()), V::from_slice(token, t.as_slice())])
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use fearless_simd::{Level, dispatch};
 
+    use super::super::span::native;
     use super::*;
 
     #[test]
-    fn both_ways_agree_with_the_standard_library() {
-        for (p, level) in
-            [0.0, 0.75, 0.852].into_iter().flat_map(|p| [(p, Level::new()), (p, Level::baseline())])
-        {
+    fn every_way_agrees_with_the_standard_library() {
+        for p in [0.0, 0.75, 0.852] {
             let power = Power::new(p + 1.0);
-            for x in (0..5000).map(|index| 1e-29 * 1.023_f64.powi(index)) {
-                let found =
-                    dispatch!(level, simd => power.of(simd, f64x8::splat(simd, x)).to_array());
-                assert!(
-                    (found[0] / x.powf(p) - 1.0).abs() < 2e-13,
-                    "{x}^{p} on {level:?}: {}",
-                    found[0]
-                );
+            for x in (0..5000).map(|index| 1e-29 * (-1.023_f64).powi(index)) {
+                let [wide, narrow] = [Level::new(), Level::baseline()].map(|level| {
+                    dispatch!(level, simd => {
+                        let span = native(simd);
+                        power.of_span(span, &[x; LANES])[0]
+                    })
+                });
+                for found in [wide, narrow, power.of(x)] {
+                    assert!((found / x.abs().powf(p) - 1.0).abs() < 2e-13, "{x}^{p}: {found}");
+                }
             }
         }
     }
