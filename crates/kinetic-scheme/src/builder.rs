@@ -1,6 +1,7 @@
 //! Lays cells into a row.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use kinepipe_plugin::Fluid;
 
@@ -29,17 +30,17 @@ pub struct RowBuilder<'a> {
 }
 
 impl<'a> RowBuilder<'a> {
-    /// An empty row. `exponent` is the n of [`Cell::power`].
+    /// An empty row. `power` holds the n of [`Cell::power`].
     pub fn new(
         arrangement: &'a Arrangement,
         scheme: Box<dyn Scheme>,
         fluid: Fluid,
         cavitation: bool,
-        exponent: f64,
+        power: Arc<Power>,
     ) -> Self {
         Self {
             arrangement,
-            rules: Rules { scheme, power: Power::new(exponent), fluid, cavitation },
+            rules: Rules { scheme, power, fluid, cavitation },
             tiles: Vec::with_capacity(arrangement.extents.len()),
             draft: Draft::new(fluid.gravity),
             next_slot: 0,

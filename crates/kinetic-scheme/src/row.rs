@@ -1,5 +1,7 @@
 //! All the tiles, and what the rest of the solver asks of them.
 
+use std::sync::Arc;
+
 use kinepipe_plugin::Fluid;
 
 use crate::arrangement::Tiling;
@@ -14,7 +16,7 @@ use crate::{Envelopes, Port, Reading, Remark, Scheme};
 /// What a row's tiles share and never change.
 pub(crate) struct Rules {
     pub scheme: Box<dyn Scheme>,
-    pub power: Power,
+    pub power: Arc<Power>,
     pub fluid: Fluid,
     pub cavitation: bool,
 }
@@ -149,10 +151,9 @@ impl Row {
         let (Tile { cells, geometry, losses, .. }, local) = self.owner(slot);
         let (power, stride) = (&self.rules.power, self.stride);
         let view = View::new(cells, geometry, losses.as_deref(), power, stride);
-        let head = view.relation(local).head;
-        [0, 1].map(|side| {
-            (head[side] + geometry.face_level(local + side * geometry.pitch())) / stride.gravity
-        })
+        let [left, right] = view.heads(local);
+        let levels = [geometry.face_level(local), geometry.face_level(local + geometry.pitch())];
+        [(left + levels[0]) / stride.gravity, (right + levels[1]) / stride.gravity]
     }
 
     /// The water in the cells beyond their own volume, less the cavities between them, m³.

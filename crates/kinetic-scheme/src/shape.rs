@@ -148,6 +148,10 @@ impl Geometry {
         self.placements[face / LANES].read = true;
     }
 
+    pub(crate) fn shapes(&self) -> &[Shape] {
+        &self.shapes
+    }
+
     pub(crate) fn shapes_mut(&mut self) -> &mut [Shape] {
         &mut self.shapes
     }

@@ -1,8 +1,12 @@
 //! Lays the pipes' cells into one row. Pipes in plain series form one strand, so that the limiter
 //! carries through their junctions.
 
+use std::sync::Arc;
+
 use kinepipe_geometry::Spacing;
-use kinepipe_kinetic_scheme::{Arrangement, Cell, Face, LawSite, Laws, RowBuilder, StrandSize};
+use kinepipe_kinetic_scheme::{
+    Arrangement, Cell, Face, LawSite, Laws, Power, RowBuilder, StrandSize,
+};
 use kinepipe_model::{CurvedAxis, PseudoAltitude};
 
 use crate::resistance::{Resistance, site};
@@ -134,7 +138,7 @@ pub(crate) struct Mesher<'a> {
     pub steady: &'a SteadyState,
     pub settings: &'a Settings,
     pub plan: &'a Plan,
-    pub exponent: f64,
+    pub power: &'a Arc<Power>,
 }
 
 impl Mesher<'_> {
@@ -168,7 +172,7 @@ impl Mesher<'_> {
             settings.create_scheme(),
             system.fluid,
             settings.has_cavities(),
-            self.exponent,
+            Arc::clone(self.power),
         );
         let mut laid: Vec<_> = system.pipes.iter().map(|_| None).collect();
         for &number in arrangement.order() {
@@ -274,7 +278,7 @@ impl Mesher<'_> {
         let middle = |cell: usize| spacing.face(cell) + spacing.cell_length(cell) / 2.0;
         let sites: Vec<_> =
             (0..sections).map(|cell| site(&pipe.conduit, fluid, middle(cell), 1.0)).collect();
-        let resistance = Resistance::new(pipe, fluid, self.exponent, &sites)?;
+        let resistance = Resistance::new(pipe, fluid, self.power.exponent(), &sites)?;
         Ok((sites, resistance))
     }
 
@@ -289,7 +293,8 @@ impl Mesher<'_> {
         let steady = self.steady.pipe_discharges[index];
         let area = pipe.conduit.section.at(0.0).area;
         let discharge = if steady.abs() > 1e-6 * area { steady } else { area };
-        let exact = Resistance::whole(pipe, &self.system.fluid, self.exponent)?.loss(discharge)?.0;
+        let exact =
+            Resistance::whole(pipe, &self.system.fluid, self.power.exponent())?.loss(discharge)?.0;
         let slopes = cells.losses(discharge)?;
         let sum: f64 = slopes
             .iter()

@@ -1,6 +1,6 @@
 //! A pipe's head loss as a function of one discharge.
 
-use kinepipe_kinetic_scheme::LawSite;
+use kinepipe_kinetic_scheme::{LawSite, Power};
 use kinepipe_model::{Conduit, Friction, FrictionLaw, guarded};
 use kinepipe_plugin::{self as plugin, Cells, Fluid};
 
@@ -136,27 +136,33 @@ impl<'a> Resistance<'a> {
     /// The steady head loss, m, and its derivative.
     #[inline]
     pub fn loss(&mut self, discharge: f64) -> Result<(f64, f64), Error> {
-        self.sum(discharge, 0.0, None)
+        self.sum(discharge, self.raise(discharge), 0.0, None)
+    }
+
+    /// The same, at the discharge that the laws then start from.
+    pub fn start(&mut self, discharge: f64) -> Result<(f64, f64), Error> {
+        self.sum(discharge, self.raise(discharge), 0.0, Some(Clock::STEADY))
     }
 
     /// The loss at a discharge that the laws then take as their new state. `growth` is ∂Q/∂X.
     #[inline]
     pub fn accept(
         &mut self,
+        power: &Power,
         discharge: f64,
         growth: f64,
         clock: Clock,
     ) -> Result<(f64, f64), Error> {
-        self.sum(discharge, growth, Some(clock))
+        self.sum(discharge, power.of(discharge), growth, Some(clock))
     }
 
     /// The steady head loss of each stretch, m.
     pub fn losses(&mut self, discharge: f64) -> Result<Vec<f64>, Error> {
         self.loss(discharge)?;
         let called = |index: usize| self.called.as_ref().map_or(0.0, |called| called.losses[index]);
-        let each = self.coefficients.iter().enumerate();
+        let (each, raised) = (self.coefficients.iter().enumerate(), self.raise(discharge));
         Ok(each
-            .map(|(index, &each)| folded(each, self.exponent, discharge).0 + called(index))
+            .map(|(index, &each)| folded(each, self.exponent, discharge, raised).0 + called(index))
             .collect())
     }
 
@@ -166,14 +172,21 @@ impl<'a> Resistance<'a> {
             .flat_map(|called| called.remarks.take(|| Subject::Pipe(self.pipe.id.clone())))
     }
 
+    /// |Q|^(exponent − 1), if any law needs it.
+    #[inline]
+    fn raise(&self, discharge: f64) -> f64 {
+        if self.total[0] == 0.0 { 0.0 } else { discharge.abs().powf(self.exponent - 1.0) }
+    }
+
     #[inline]
     fn sum(
         &mut self,
         discharge: f64,
+        raised: f64,
         growth: f64,
         accept: Option<Clock>,
     ) -> Result<(f64, f64), Error> {
-        let (loss, derivative) = folded(self.total, self.exponent, discharge);
+        let (loss, derivative) = folded(self.total, self.exponent, discharge, raised);
         let Some(called) = &mut self.called else { return Ok((loss, derivative)) };
         let more = called.sum(self.pipe, self.fluid, discharge, growth, accept)?;
         Ok((loss + more.0, derivative + more.1))
@@ -181,9 +194,8 @@ impl<'a> Resistance<'a> {
 }
 
 #[inline]
-fn folded([power, quadratic]: [f64; 2], exponent: f64, discharge: f64) -> (f64, f64) {
-    let power = if power == 0.0 { 0.0 } else { power * discharge.abs().powf(exponent - 1.0) };
-    let quadratic = quadratic * discharge.abs();
+fn folded([power, quadratic]: [f64; 2], exponent: f64, discharge: f64, raised: f64) -> (f64, f64) {
+    let (power, quadratic) = (power * raised, quadratic * discharge.abs());
     ((power + quadratic) * discharge, exponent * power + 2.0 * quadratic)
 }
 

@@ -2,7 +2,8 @@
 //! kernel side by side.
 
 use kinepipe_kinetic_scheme::{
-    Arrangement, Cell, Face, Row, RowBuilder, Scheme, StrandSize, ThreeSpeed, ThreeSpeedVector,
+    Arrangement, Cell, Face, Power, Row, RowBuilder, Scheme, StrandSize, ThreeSpeed,
+    ThreeSpeedVector,
 };
 use kinepipe_model::{Fluid, Station};
 use proptest::prelude::*;
@@ -44,7 +45,8 @@ fn lay(
     scheme: Box<dyn Scheme>,
     parts: usize,
 ) -> Row {
-    let mut row = RowBuilder::new(arrangement, scheme, Fluid::default(), true, 1.852);
+    let mut row =
+        RowBuilder::new(arrangement, scheme, Fluid::default(), true, Power::new(1.852).into());
     for &index in arrangement.order() {
         let (Strand { cells, area, wave_speed, friction, head }, [from, to]) =
             (strands[index], ends(index));

@@ -1,7 +1,7 @@
 //! A pipe shut at both ends, with a hump of head let go inside it.
 
 use kinepipe_kinetic_scheme::{
-    Arrangement, Cell, Face, Reflection, Row, RowBuilder, Scheme, StrandSize, ThreeSpeed,
+    Arrangement, Cell, Face, Power, Reflection, Row, RowBuilder, Scheme, StrandSize, ThreeSpeed,
     ThreeSpeedVector,
 };
 use kinepipe_model::{Fluid, Station};
@@ -52,7 +52,7 @@ impl Run {
             Box::new(scheme),
             Fluid::default(),
             pipe.cavitation,
-            1.852,
+            Power::new(1.852).into(),
         );
         let face = |index: f64| {
             let share = index / pipe.cells as f64;

@@ -1,8 +1,9 @@
 //! Sorts a system's nodes into junctions and clusters, and those into groups of equal work.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use kinepipe_kinetic_scheme::Arrangement;
+use kinepipe_kinetic_scheme::{Arrangement, Power};
 use kinepipe_plugin::Outlet;
 
 use super::cluster::ClusterNode;
@@ -50,7 +51,7 @@ pub(crate) struct Assembly<'a, 'b> {
     pub system: &'a System,
     pub steady: &'b SteadyState,
     pub plan: &'b Plan,
-    pub exponent: f64,
+    pub power: &'b Arc<Power>,
     pub cavitation: bool,
 }
 
@@ -110,20 +111,22 @@ impl<'a> Assembly<'a, '_> {
         };
         let mut units = units.into_iter().peekable();
         while units.peek().is_some() {
-            let (mut group, mut cost, mut clustered) = (Group::default(), 0, Vec::new());
-            let first_head = nodes.heads.len();
+            let (mut group, mut cost) = (Group::default(), 0);
+            let (first_head, mut plain, mut clustered) =
+                (nodes.heads.len(), Vec::new(), Vec::new());
             while let Some(unit) = units.next_if(|_| cost < share) {
                 cost += unit.cost(&ports);
-                let Some(outlet) = unit.plain(&ports) else {
-                    clustered.push(unit);
-                    continue;
-                };
-                let node = unit.nodes[0];
+                match unit.plain(&ports) {
+                    Some(outlet) => plain.push((unit.nodes[0], outlet)),
+                    None => clustered.push(unit),
+                }
+            }
+            // Like units in a row make their loops' lengths predictable.
+            plain.sort_by_key(|junction| ports[junction.0].len());
+            for (node, outlet) in plain {
                 self.seat(&mut nodes, node, None, group.junctions.len());
                 group.junctions.push(&ports[node], outlet, self.floor(node));
             }
-            group.junctions.finish();
-            // Like clusters in a row make their loops' lengths predictable.
             clustered.sort_by_key(|unit| (unit.nodes.len(), unit.pipes.len(), unit.devices.len()));
             for unit in clustered {
                 let cluster = self.cluster(&mut nodes, unit, &ports, group.clusters.len())?;
@@ -213,7 +216,7 @@ impl<'a> Assembly<'a, '_> {
         for &pipe in &unit.pipes {
             all.pipe_seats[pipe] = Some(Seat { group, cluster, index: links.len() });
             let ends = [system.pipes[pipe].from, system.pipes[pipe].to].map(local);
-            let pipe = ShortPipe::new(system, steady, pipe, self.exponent)?;
+            let pipe = ShortPipe::new(system, steady, pipe, self.power)?;
             links.push(Link {
                 pipe,
                 nodes: ends,

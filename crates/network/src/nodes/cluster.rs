@@ -200,7 +200,6 @@ impl Cluster<'_> {
     fn step(&mut self, heads: &mut [f64], share: f64) -> bool {
         self.gather_surplus(heads, |member| member.discharge + member.admittance.free);
         let values = &mut self.matrix.values;
-        values.fill(0.0);
         for (index, node) in self.nodes.iter_mut().enumerate() {
             (values[index], node.sealed) = (node.sum.admittance, false);
             if node.boiling {
@@ -272,7 +271,7 @@ impl Cluster<'_> {
             node.record.note(head, head, clock.time);
         }
         for link in &mut self.links {
-            link.pipe.commit(&link.law, link.nodes.map(|node| heads[node]), clock)?;
+            link.pipe.commit(&link.law, [heads[link.nodes[0]], heads[link.nodes[1]]], clock)?;
         }
         for member in &mut self.members {
             (member.accepted, member.haste) = (member.discharge, Haste::default());

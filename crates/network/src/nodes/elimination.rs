@@ -77,7 +77,7 @@ impl Elimination {
         self.pivots.len() + 2 * pair + usize::from(row > column)
     }
 
-    /// Turns each node's surplus into its change of head, and spoils `values`.
+    /// Turns each node's surplus into its change of head, spoils the diagonal and zeroes the rest.
     ///
     /// For a group of nodes that nothing holds, `adrift` gives one node's change from their surplus.
     #[inline]
@@ -89,7 +89,7 @@ impl Elimination {
         for node in 0..count {
             pivots[node] = if values[node] > pivots[node] { values[node].recip() } else { 0.0 };
             for row in starts[node]..starts[node + 1] {
-                let factor = values[count + 2 * row + 1] * pivots[node];
+                let factor = std::mem::take(&mut values[count + 2 * row + 1]) * pivots[node];
                 surplus[later[row]] -= factor * surplus[node];
                 for column in starts[node]..starts[node + 1] {
                     values[targets[target] as usize] -= factor * values[count + 2 * column];
@@ -100,7 +100,7 @@ impl Elimination {
         for node in (0..count).rev() {
             let mut rest = surplus[node];
             for column in starts[node]..starts[node + 1] {
-                rest -= values[count + 2 * column] * surplus[later[column]];
+                rest -= std::mem::take(&mut values[count + 2 * column]) * surplus[later[column]];
             }
             surplus[node] =
                 if pivots[node] > 0.0 { rest * pivots[node] } else { adrift(node, rest) };

@@ -1,5 +1,6 @@
 //! Nodes with nothing on them but pipes and at most one plain outlet, solved in closed form.
 
+use fearless_simd::{Level, dispatch};
 use kinepipe_kinetic_scheme::Port;
 use kinepipe_plugin::Outlet;
 
@@ -9,8 +10,10 @@ use crate::device::Clock;
 /// One column a quantity, so that the loop over them vectorises.
 #[derive(Default)]
 pub(super) struct Junctions {
-    /// Each port, with its junction.
-    ports: Vec<(u32, u32)>,
+    /// The ports of each junction in turn.
+    ports: Vec<u32>,
+    /// Junctions in a row that have as many ports: how many each, and how many junctions.
+    runs: Vec<(usize, usize)>,
     sums: Vec<Port>,
     fixed: Vec<f64>,
     coefficient: Vec<f64>,
@@ -28,9 +31,13 @@ impl Junctions {
         self.sums.len()
     }
 
+    /// Adds a junction. Those with as many ports should come together.
     pub fn push(&mut self, ports: &[usize], outlet: Outlet, floor: f64) {
-        let junction = self.len() as u32;
-        self.ports.extend(ports.iter().map(|&port| (port as u32, junction)));
+        self.ports.extend(ports.iter().map(|&port| port as u32));
+        match self.runs.last_mut() {
+            Some((degree, count)) if *degree == ports.len() => *count += 1,
+            _ => self.runs.push((ports.len(), 1)),
+        }
         self.sums.push(Port::default());
         self.fixed.push(outlet.fixed);
         self.coefficient.push(outlet.coefficient);
@@ -41,23 +48,36 @@ impl Junctions {
         self.cavities.push(Cavity::default());
     }
 
-    /// Puts the ports in the row's order, so that they are read straight through.
-    pub fn finish(&mut self) {
-        self.ports.sort_unstable();
-    }
-
     /// Solves supply − admittance · H = the outlet's discharge, at every junction.
     pub fn solve(&mut self, ports: &[Port], heads: &mut [f64], clock: Clock, cavitation: bool) {
-        let count = self.len();
-        self.sums.fill(Port::default());
-        for &(port, junction) in &self.ports {
-            let (port, sum) = (ports[port as usize], &mut self.sums[junction as usize]);
-            *sum = Port {
-                supply: sum.supply + port.supply,
-                admittance: sum.admittance + port.admittance,
-            };
+        self.add_ports(ports);
+        let boiling = dispatch!(Level::new(), _simd => self.balance_all(heads, clock));
+        if boiling || self.has_cavities {
+            self.boil(heads, clock, cavitation);
         }
+    }
 
+    fn add_ports(&mut self, ports: &[Port]) {
+        let (mut all, mut sums) = (&self.ports[..], &mut self.sums[..]);
+        for &(degree, count) in &self.runs {
+            let (own, run);
+            (own, all) = all.split_at(degree * count);
+            (run, sums) = sums.split_at_mut(count);
+            // The usual counts get loops of their own.
+            match degree {
+                1 => add(ports, own, 1, run),
+                2 => add(ports, own, 2, run),
+                3 => add(ports, own, 3, run),
+                4 => add(ports, own, 4, run),
+                _ => add(ports, own, degree, run),
+            }
+        }
+    }
+
+    /// Returns whether any junction is below its floor.
+    #[inline(always)]
+    fn balance_all(&mut self, heads: &mut [f64], clock: Clock) -> bool {
+        let count = self.len();
         let (sums, heads, drawn, floor) = (
             &self.sums[..count],
             &mut heads[..count],
@@ -66,7 +86,7 @@ impl Junctions {
         );
         let (fixed, coefficient) = (&self.fixed[..count], &self.coefficient[..count]);
         let (datum, ceiling) = (&self.datum[..count], &self.ceiling[..count]);
-        let mut boiling = false;
+        let mut boiling = 0;
         for index in 0..count {
             let (head, discharge) = balance(
                 sums[index],
@@ -74,11 +94,9 @@ impl Junctions {
             );
             heads[index] = head;
             drawn[index] += clock.time_step * discharge;
-            boiling |= head < floor[index];
+            boiling |= u64::from(head < floor[index]);
         }
-        if boiling || self.has_cavities {
-            self.boil(heads, clock, cavitation);
-        }
+        boiling != 0
     }
 
     /// Solves again those junctions that have a cavity or need one.
@@ -117,6 +135,18 @@ impl Junctions {
             }
             self.drawn[index] += clock.time_step * (discharge - balance(sum, law).1);
         }
+    }
+}
+
+/// Sums the ports of junctions that have `degree` of them each.
+#[inline(always)]
+fn add(ports: &[Port], own: &[u32], degree: usize, sums: &mut [Port]) {
+    for (sum, own) in sums.iter_mut().zip(own.chunks_exact(degree)) {
+        let plus = |sum: Port, &port: &u32| {
+            let Port { supply, admittance } = ports[port as usize];
+            Port { supply: sum.supply + supply, admittance: sum.admittance + admittance }
+        };
+        *sum = own[1..].iter().fold(ports[own[0] as usize], plus);
     }
 }
 

@@ -10,7 +10,9 @@
 //! This is the method of characteristics with each wave read between the last two steps. It delays
 //! a wave by exactly the travel time τ, and makes no new extreme.
 
-use kinepipe_kinetic_scheme::Record;
+use std::sync::Arc;
+
+use kinepipe_kinetic_scheme::{Power, Record};
 use kinepipe_model::Storage;
 
 use crate::device::Clock;
@@ -26,6 +28,7 @@ pub(crate) struct ShortPipe<'a> {
     length: f64,
     pub volume: f64,
     pub resistance: Resistance<'a>,
+    power: Arc<Power>,
     creep: Option<Box<dyn Storage>>,
     /// hf and its derivative at `discharge`.
     loss: (f64, f64),
@@ -67,7 +70,7 @@ impl<'a> ShortPipe<'a> {
         system: &'a System,
         steady: &SteadyState,
         index: usize,
-        exponent: f64,
+        power: &Arc<Power>,
     ) -> Result<Self, Error> {
         let (pipe, fluid) = (&system.pipes[index], &system.fluid);
         let (conduit, discharge) = (&pipe.conduit, steady.pipe_discharges[index]);
@@ -77,9 +80,9 @@ impl<'a> ShortPipe<'a> {
             .iter()
             .map(|site| site.length * fluid.gravity * site.area / site.wave_speed.powi(2))
             .sum();
-        let mut resistance = Resistance::new(pipe, fluid, exponent, &sites)?;
+        let mut resistance = Resistance::new(pipe, fluid, power.exponent(), &sites)?;
         // The transient would repeat what the laws said of the steady state.
-        let loss = resistance.accept(discharge, 0.0, Clock::STEADY)?;
+        let loss = resistance.start(discharge)?;
         resistance.take_warnings().for_each(drop);
 
         let middle = sites[sites.len() / 2];
@@ -93,6 +96,7 @@ impl<'a> ShortPipe<'a> {
             length: conduit.length(),
             volume: sites.iter().map(|site| site.length * site.area).sum(),
             resistance,
+            power: Arc::clone(power),
             creep: conduit.storage.as_ref().map(|storage| storage.start(&[place], &[0.0], fluid)),
             loss,
             discharge,
@@ -141,7 +145,12 @@ impl<'a> ShortPipe<'a> {
             creep.exchange(clock.time_step, &mut compression);
             self.mean_head = self.initial_head + compression[0] * self.volume / self.capacity;
         }
-        self.loss = self.resistance.accept(self.discharge, -self.uptake / self.length, clock)?;
+        self.loss = self.resistance.accept(
+            &self.power,
+            self.discharge,
+            -self.uptake / self.length,
+            clock,
+        )?;
         self.record(heads, clock.time);
         Ok(())
     }

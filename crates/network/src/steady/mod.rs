@@ -6,7 +6,7 @@ mod matrix;
 mod newton;
 mod reduction;
 
-use crate::device::{Clock, Running};
+use crate::device::Running;
 use crate::resistance::{Resistance, stretches};
 use crate::{Error, Gauge, Place, SteadyState, Subject, System, Warning};
 
@@ -15,7 +15,7 @@ pub fn steady_state(system: &System) -> Result<SteadyState, Error> {
     let mut solver = newton::Solver::new(system)?;
     let mut steady = solver.solve()?;
     for (pipe, &discharge) in solver.pipes.iter_mut().zip(&steady.pipe_discharges) {
-        pipe.accept(discharge, 0.0, Clock::STEADY)?;
+        pipe.start(discharge)?;
         steady.warnings.extend(pipe.take_warnings());
     }
     drop(solver);

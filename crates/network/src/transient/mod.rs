@@ -4,10 +4,11 @@ mod gauges;
 mod harvest;
 mod state;
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use gauges::Gauges;
-use kinepipe_kinetic_scheme::{Remark, Scheme};
+use kinepipe_kinetic_scheme::{Power, Remark, Scheme};
 use state::{Atlas, State};
 
 use crate::device::{Clock, Running};
@@ -54,7 +55,8 @@ impl<'a> Transient<'a> {
             .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok())
             .flatten();
         let parts = if pool.is_some() { threads * PARTS_PER_THREAD } else { 1 };
-        let (exponent, cavitation) = (folded_exponent(system), settings.has_cavities());
+        let power = &Arc::new(Power::new(folded_exponent(system)));
+        let cavitation = settings.has_cavities();
 
         let devices = Running::all_started(system, steady)?;
         // The steady state has reported these.
@@ -64,9 +66,9 @@ impl<'a> Transient<'a> {
         let (devices, occupied) =
             sort_devices(system, plan, devices, &gauges.devices_read(system))?;
         let strands = mesh::strands(system, settings, plan, &occupied);
-        let mesher = Mesher { system, steady, settings, plan, exponent };
+        let mesher = Mesher { system, steady, settings, plan, power };
         let arrangement = mesher.arrange(&strands)?;
-        let nodes = Assembly { system, steady, plan, exponent, cavitation }.assemble(
+        let nodes = Assembly { system, steady, plan, power, cavitation }.assemble(
             devices,
             &strands,
             &arrangement,

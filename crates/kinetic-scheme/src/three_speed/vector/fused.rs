@@ -135,7 +135,7 @@ impl<'a, V: Vector, const BUNDLED: bool, const POWER: bool, const CALLED: bool>
         let lag =
             |turns: usize| Some(index.wrapping_sub(turns)).filter(|&block| INNER || block < count);
         if !BUNDLED {
-            self.ahead.fetch(index);
+            self.ahead.fetch_share(index);
         }
 
         let mut waves = [span.splat(0.0); 2];

@@ -21,7 +21,7 @@ use crate::ends::EndGroup;
 use crate::envelope::{EnvelopeBlock, Reach};
 use crate::scheme::{Attempt, Shortcut, Stride, View};
 use crate::shape::Geometry;
-use crate::{Port, Scheme, ThreeSpeed};
+use crate::{Port, Scheme, ThreeSpeed, prefetch};
 
 /// The three-speed scheme on AVX-512, AVX2, SSE or NEON, chosen at run time.
 #[derive(Debug, Clone, Copy)]
@@ -96,7 +96,7 @@ impl Scheme for ThreeSpeedVector {
         specialised! {
             BUNDLED = view.geometry.bundled;
             POWER = view.power.is_needed();
-            on_vectors!(self, first => passes::solve_faces::<_, BUNDLED, POWER>(first, view, Some(impedances), faces, None))
+            on_vectors!(self, first => passes::solve_faces::<_, BUNDLED, POWER>(first, view, Some(impedances), faces, |_| {}))
         }
     }
 
@@ -119,7 +119,7 @@ impl Scheme for ThreeSpeedVector {
     ) {
         specialised! {
             BUNDLED = geometry.bundled;
-            on_vectors!(self, first => passes::update::<_, BUNDLED>(first, cells, geometry, faces, &faces.smooth))
+            on_vectors!(self, first => passes::update::<_, BUNDLED>(first, cells, geometry, faces, &faces.smooth, |_| {}))
         }
     }
 
@@ -165,11 +165,19 @@ fn shortcut<V: Vector, const BUNDLED: bool, const POWER: bool, const CALLED: boo
         ..
     } = tile;
     let view = View::new(cells, geometry, losses.filter(|_| CALLED), power, stride);
-    passes::solve_faces::<V, BUNDLED, POWER>(first, view, None, faces, (!BUNDLED).then_some(ahead));
+    let fetch = |block: usize| {
+        if BUNDLED { prefetch::fetch(&envelopes[block]) } else { ahead.fetch_share(block) }
+    };
+    passes::solve_faces::<V, BUNDLED, POWER>(first, view, None, faces, fetch);
     let floors = Floors { vapour, highest: floor };
     let attempt = passes::widen(first, envelopes, geometry, faces, floors, SLACK);
     if attempt.finished {
-        passes::update::<V, BUNDLED>(first, cells, geometry, faces, &geometry.inner);
+        let fetch = |block| {
+            if BUNDLED {
+                ahead.fetch_start(block)
+            }
+        };
+        passes::update::<V, BUNDLED>(first, cells, geometry, faces, &geometry.inner, fetch);
     }
     attempt
 }

@@ -1,11 +1,12 @@
 //! A step as three sweeps. Cavities can act between them, and each fits in sixteen registers.
+//!
+//! A sweep calls `fetch` at each block, to ask for memory that a later one needs.
 
 use super::extremes::{Extremes, Floors};
 use super::span::{MOST_SPANS, Span, Vector};
 use super::stages::{Divided, Intake, Related, Solved, given, store_state};
 use crate::block::{Bits, Block, Blocks, Column, Faces, LANES};
 use crate::envelope::EnvelopeBlock;
-use crate::prefetch::Ahead;
 use crate::scheme::{Attempt, View};
 use crate::shape::Geometry;
 
@@ -19,7 +20,7 @@ pub(super) fn solve_faces<V: Vector, const BUNDLED: bool, const POWER: bool>(
     view: View,
     mut impedances: Option<&mut [Column; 2]>,
     faces: &mut Faces,
-    ahead: Option<Ahead>,
+    fetch: impl Fn(usize),
 ) {
     if POWER {
         raise(first, view, &mut faces.head);
@@ -29,9 +30,7 @@ pub(super) fn solve_faces<V: Vector, const BUNDLED: bool, const POWER: bool>(
     let mut previous = [related.stand_in(discharge(first, view)); MOST_SPANS];
     let mut solved = Solved::none(first.splat(0.0));
     for block in 0..view.geometry.blocks() {
-        if let Some(ahead) = ahead {
-            ahead.fetch(block);
-        }
+        fetch(block);
         for index in 0..V::SPANS {
             let (span, previous) =
                 (first.at(block, index), &mut previous[if BUNDLED { index } else { 0 }]);
@@ -151,12 +150,14 @@ pub(super) fn update<V: Vector, const BUNDLED: bool>(
     geometry: &Geometry,
     faces: &Faces,
     smooth: &Bits,
+    fetch: impl Fn(usize),
 ) {
     // The spans, and the slots, from a cell to its neighbour.
     let (lag, pitch) = if BUNDLED { (V::SPANS, LANES) } else { (1, 1) };
     let (layout, none) = (geometry.layout(), Intake::none(first.splat(0.0)));
     let mut intakes = [none; MOST_SPANS];
     for block in 0..geometry.blocks() {
+        fetch(block);
         let smooth = smooth.around(block, BUNDLED);
         for index in 0..V::SPANS {
             let (span, intake) = (first.at(block, index), &mut intakes[index % lag]);

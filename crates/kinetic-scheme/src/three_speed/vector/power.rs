@@ -76,7 +76,7 @@ impl Power {
     /// |x|ᵖ for one number, unless n is 2.
     #[inline]
     pub fn of(&self, x: f64) -> f64 {
-        let [scale, inverse] = self.centres.each_ref().map(|table| table[top_bits(x)]);
+        let (scale, inverse) = (self.centres[0][top_bits(x)], self.centres[1][top_bits(x)]);
         let t = x * inverse - 1.0;
         let (square, pair) = (t * t, |k: usize| self.series[k][0] + self.series[k + 1][0] * t);
         scale * (pair(0) + square * (pair(2) + square * (pair(4) + square * self.series[6][0])))
