@@ -7,6 +7,10 @@ use crate::block::{LANES, OWNED, TILE_BLOCKS, TILE_SLOTS};
 /// Eight strands make a bundle if their cells fill this share of it.
 const LEAST_FILL: f64 = 0.8;
 
+/// Strands look for their like among this many in a row first. Files list pipes roughly by place,
+/// so the ports of a node then lie close together in memory.
+const DISTRICT: usize = 2048;
+
 /// What deciding needs to know of a strand.
 #[derive(Debug, Clone, Copy)]
 pub struct StrandSize {
@@ -85,17 +89,11 @@ impl Arrangement {
         let mut short: Vec<_> = (0..strands.len())
             .filter(|&index| strands[index].may_bundle && strands[index].cells + 2 <= TILE_BLOCKS)
             .collect();
-        short.sort_by_key(|&index| std::cmp::Reverse(strands[index].cells));
-        let mut rest = &short[..];
-        while let Some(eight) = rest.first_chunk::<LANES>() {
-            let cells = eight.map(|index| strands[index].cells);
-            let fills =
-                cells.iter().sum::<usize>() as f64 >= LEAST_FILL * (LANES * cells[0]) as f64;
-            if fills {
-                arrangement.bundle(eight, cells);
-            }
-            rest = &rest[if fills { LANES } else { 1 }..];
+        let mut left_over = Vec::new();
+        for district in short.chunks_mut(DISTRICT) {
+            left_over.extend(arrangement.bundle_alike(district, strands));
         }
+        arrangement.bundle_alike(&mut left_over, strands);
         arrangement.line_up(strands);
         arrangement.number_ports(strands);
         arrangement
@@ -109,6 +107,24 @@ impl Arrangement {
     /// The order in which the strands must be laid.
     pub fn order(&self) -> &[usize] {
         &self.order
+    }
+
+    /// Bundles as many of `some` strands as it can, and returns the others.
+    fn bundle_alike(&mut self, some: &mut [usize], strands: &[StrandSize]) -> Vec<usize> {
+        some.sort_by_key(|&index| std::cmp::Reverse(strands[index].cells));
+        let (mut rest, mut others) = (&some[..], Vec::new());
+        while let Some(eight) = rest.first_chunk::<LANES>() {
+            let cells = eight.map(|index| strands[index].cells);
+            if cells.iter().sum::<usize>() as f64 >= LEAST_FILL * (LANES * cells[0]) as f64 {
+                self.bundle(eight, cells);
+                rest = &rest[LANES..];
+            } else {
+                others.push(rest[0]);
+                rest = &rest[1..];
+            }
+        }
+        others.extend(rest);
+        others
     }
 
     /// Adds a bundle, whose longest strand is its first. Ports count within the tile for now.

@@ -17,6 +17,13 @@ use crate::{Error, Plan, SteadyState, System};
 /// A node or member of a cluster costs about this many junctions.
 const CLUSTER_COST: usize = 10;
 
+/// Clusters without a device are solved together, up to about this many nodes. Their loops then
+/// run longer, and straight through memory.
+const BATCH: usize = 32;
+
+/// Junctions are sorted by their count of ports within runs of this many, whose ports share a cache.
+const NEIGHBOURS: usize = 1024;
+
 /// The devices that do something, each with its index, its law and its impedance.
 pub(crate) struct Devices<'a>(Vec<(usize, Law<'a>, f64)>);
 
@@ -58,12 +65,20 @@ pub(crate) struct Assembly<'a, 'b> {
 /// Nodes that must be solved together, with what joins them.
 #[derive(Default)]
 struct Unit<'a> {
+    /// In order.
     nodes: Vec<usize>,
     pipes: Vec<usize>,
     devices: Vec<(usize, Law<'a>, f64)>,
 }
 
 impl Unit<'_> {
+    fn merge(&mut self, other: Self) {
+        self.nodes.extend(other.nodes);
+        self.nodes.sort_unstable();
+        self.pipes.extend(other.pipes);
+        self.devices.extend(other.devices);
+    }
+
     /// The outlet, if the unit is a junction that pipes reach.
     fn plain(&self, ports: &[Vec<usize>]) -> Option<Outlet> {
         match (&self.nodes[..], &self.pipes[..], &self.devices[..]) {
@@ -81,6 +96,24 @@ impl Unit<'_> {
             CLUSTER_COST * (self.nodes.len() + self.devices.len())
         }
     }
+}
+
+/// Merges the clusters that have only short pipes and outlets, whatever the thread count.
+fn batch(units: Vec<Unit>) -> Vec<Unit> {
+    let (mut batched, mut open) = (Vec::<Unit>::with_capacity(units.len()), None::<usize>);
+    for unit in units {
+        let passive = !unit.pipes.is_empty()
+            && unit.devices.iter().all(|device| matches!(device.1, Law::Outlet(_)));
+        match open.filter(|&open| passive && batched[open].nodes.len() + unit.nodes.len() <= BATCH)
+        {
+            Some(open) => batched[open].merge(unit),
+            None => {
+                open = if passive { Some(batched.len()) } else { open };
+                batched.push(unit);
+            }
+        }
+    }
+    batched
 }
 
 impl<'a> Assembly<'a, '_> {
@@ -122,7 +155,9 @@ impl<'a> Assembly<'a, '_> {
                 }
             }
             // Like units in a row make their loops' lengths predictable.
-            plain.sort_by_key(|junction| ports[junction.0].len());
+            for run in plain.chunks_mut(NEIGHBOURS) {
+                run.sort_by_key(|junction| ports[junction.0].len());
+            }
             for (node, outlet) in plain {
                 self.seat(&mut nodes, node, None, group.junctions.len());
                 group.junctions.push(&ports[node], outlet, self.floor(node));
@@ -165,7 +200,7 @@ impl<'a> Assembly<'a, '_> {
         units.sort_by_cached_key(|unit| {
             unit.nodes.iter().flat_map(|&node| &ports[node]).min().copied()
         });
-        units
+        batch(units)
     }
 
     fn floor(&self, node: usize) -> f64 {
@@ -244,7 +279,8 @@ impl<'a> Assembly<'a, '_> {
                 haste: Default::default(),
             });
         }
-        let (name, surplus) = (&system.nodes[unit.nodes[0]].id, vec![0.0; nodes.len()]);
-        Ok(Cluster { name, nodes, ports: own_ports, links, members, matrix, surplus })
+        let names = order.iter().map(|&rank| system.nodes[unit.nodes[rank]].id.as_str()).collect();
+        let surplus = vec![0.0; nodes.len()];
+        Ok(Cluster { names, nodes, ports: own_ports, links, members, matrix, surplus })
     }
 }

@@ -56,8 +56,8 @@ pub(crate) struct Link<'a> {
 }
 
 pub(crate) struct Cluster<'a> {
-    /// The id of one of its nodes, for a message.
-    pub name: &'a str,
+    /// The ids of its nodes, for a message.
+    pub names: Vec<&'a str>,
     pub nodes: Vec<ClusterNode>,
     /// Each port, with its node.
     pub ports: Vec<(usize, usize)>,
@@ -171,9 +171,11 @@ impl Cluster<'_> {
                 break;
             }
         }
-        let subject = match self.members.get(worst.1).map(|member| &member.law) {
-            Some(Law::Device(device)) => Subject::Device(device.placed.id.clone()),
-            _ => Subject::Node(self.name.into()),
+        let subject = match self.members.get(worst.1) {
+            Some(Member { law: Law::Device(device), .. }) => {
+                Subject::Device(device.placed.id.clone())
+            }
+            member => Subject::Node(self.names[member.map_or(0, |member| member.from)].into()),
         };
         let message = "no heads and flows satisfy both its equation and the network around it. Look for a fixed flow into a sealed \
                        node, or for two different fixed heads with no loss between them";
