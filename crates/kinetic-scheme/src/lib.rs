@@ -44,6 +44,7 @@ pub use draft::{Cell, Face};
 pub use ends::Port;
 pub use envelope::{Envelopes, FaceEnvelope, Record};
 pub use laws::{LawSite, Laws, Remark};
+pub use prefetch::prefetch;
 pub use reflection::Reflection;
 pub use row::Row;
 pub use scheme::Scheme;

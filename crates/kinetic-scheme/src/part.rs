@@ -2,7 +2,7 @@
 
 use crate::Port;
 use crate::laws::Remark;
-use crate::prefetch::Ahead;
+use crate::prefetch::{Ahead, prefetch};
 use crate::sweep::{Scratch, Shared, Sweep};
 use crate::tile::Tile;
 
@@ -50,7 +50,15 @@ impl Part {
         for (done, index) in (0..count).map(nth).enumerate() {
             let times = if tiles[index].eager { turn.fresh.as_slice() } else { turn.overdue };
             if !times.is_empty() {
-                let ahead = Ahead::new(tiles.get(nth(done + 1)).unwrap_or(&tiles[index]));
+                let next = tiles.get(nth(done + 1)).unwrap_or(&tiles[index]);
+                let (ahead, ports) = (
+                    Ahead::new(next),
+                    &mut ports[self.port_starts[index]..self.port_starts[index + 1]],
+                );
+                prefetch(&next.gaps[..]);
+                prefetch(&tiles[index].ends[..]);
+                prefetch(ports);
+
                 let mut sweep =
                     Sweep { tile: &mut tiles[index], scratch: &mut self.scratch, shared };
                 for (step, &time) in times.iter().enumerate() {
@@ -62,7 +70,7 @@ impl Part {
                         Err(_) => {}
                     }
                 }
-                sweep.offer(&mut ports[self.port_starts[index]..self.port_starts[index + 1]]);
+                sweep.offer(ports);
             }
             if done > 0 && !turn.overdue.is_empty() {
                 trade_halos(tiles, index.max(nth(done - 1)), false);

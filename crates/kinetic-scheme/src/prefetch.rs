@@ -21,10 +21,10 @@ fn prefetch_line(address: usize) {
     }
 }
 
-/// Starts loading an item.
+/// Starts loading a value into the cache, for a network too large to stay there.
 #[inline(always)]
-pub(crate) fn fetch<T>(item: &T) {
-    fetch_lines(std::ptr::from_ref(item).addr(), size_of::<T>() / LINE);
+pub fn prefetch<T: ?Sized>(value: &T) {
+    fetch_lines(std::ptr::from_ref(value).addr(), size_of_val(value).div_ceil(LINE));
 }
 
 #[inline(always)]

@@ -41,12 +41,13 @@ pub struct Row {
 
 impl Row {
     pub(crate) fn new(rules: Rules, tiles: Vec<Tile>, tiling: Tiling, parts: usize) -> Self {
-        let tiles_per_part = tiles.len().div_ceil(parts.max(1)).max(1);
+        let parts = parts.min(tiles.len()).max(1);
+        let start = |part: usize| part * tiles.len() / parts;
         Self {
             stride: Stride { time_step: 0.0, lead: 0.0, gravity: rules.fluid.gravity },
             rules,
             tiling,
-            parts: tiles.chunks(tiles_per_part).map(Part::new).collect(),
+            parts: (0..parts).map(|part| Part::new(&tiles[start(part)..start(part + 1)])).collect(),
             ports: vec![Port::default(); tiles.iter().map(Tile::port_count).sum()],
             pending: Vec::with_capacity(STEPS_PER_HALO),
             has_laws: tiles.iter().any(|tile| !tile.batches.is_empty()),

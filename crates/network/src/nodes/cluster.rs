@@ -1,6 +1,6 @@
 //! Nodes that devices or short pipes join, solved together by a safeguarded Newton method.
 
-use kinepipe_kinetic_scheme::{Port, Record};
+use kinepipe_kinetic_scheme::{Port, Record, prefetch};
 
 use super::elimination::Elimination;
 use super::member::{Law, Member};
@@ -69,6 +69,13 @@ pub(crate) struct Cluster<'a> {
 }
 
 impl Cluster<'_> {
+    pub fn prefetch(&self) {
+        prefetch(&self.nodes[..]);
+        prefetch(&self.ports[..]);
+        prefetch(&self.links[..]);
+        prefetch(&self.members[..]);
+    }
+
     /// Solves and commits one step. `heads` are the cluster's own, from the last step.
     pub fn solve(
         &mut self,

@@ -169,7 +169,9 @@ impl Group<'_> {
     ) -> Result<(), Error> {
         let (mut own, mut rest) = heads.split_at_mut(self.junctions.len());
         self.junctions.solve(ports, own, clock, cavitation);
-        for cluster in &mut self.clusters {
+        for index in 0..self.clusters.len() {
+            self.clusters.get(index + 1).into_iter().for_each(Cluster::prefetch);
+            let cluster = &mut self.clusters[index];
             (own, rest) = rest.split_at_mut(cluster.nodes.len());
             cluster.solve(ports, own, clock, cavitation)?;
         }

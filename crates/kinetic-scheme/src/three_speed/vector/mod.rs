@@ -166,7 +166,7 @@ fn shortcut<V: Vector, const BUNDLED: bool, const POWER: bool, const CALLED: boo
     } = tile;
     let view = View::new(cells, geometry, losses.filter(|_| CALLED), power, stride);
     let fetch = |block: usize| {
-        if BUNDLED { prefetch::fetch(&envelopes[block]) } else { ahead.fetch_share(block) }
+        if BUNDLED { prefetch(&envelopes[block]) } else { ahead.fetch_share(block) }
     };
     passes::solve_faces::<V, BUNDLED, POWER>(first, view, None, faces, fetch);
     let floors = Floors { vapour, highest: floor };
