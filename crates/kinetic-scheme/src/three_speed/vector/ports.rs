@@ -29,8 +29,8 @@ pub(super) fn offer<V: Vector, const POWER: bool>(
             gather(view, group, cells);
         }
         for (number, (group, cells)) in groups.iter().zip(&cells).enumerate() {
-            for index in 0..V::SPANS {
-                divided[index][number] =
+            for (index, divided) in divided[..V::SPANS].iter_mut().enumerate() {
+                divided[number] =
                     Divided::new::<POWER>(first.at(0, index), cells, shape(group), view.power);
             }
         }
