@@ -154,7 +154,8 @@ impl Row {
         let view = View::new(cells, geometry, losses.as_deref(), power, stride);
         let [left, right] = view.heads(local);
         let levels = [geometry.face_level(local), geometry.face_level(local + geometry.pitch())];
-        [(left + levels[0]) / stride.gravity, (right + levels[1]) / stride.gravity]
+        let to_metres = stride.gravity.recip();
+        [(left + levels[0]) * to_metres, (right + levels[1]) * to_metres]
     }
 
     /// The water in the cells beyond their own volume, less the cavities between them, m³.

@@ -18,7 +18,7 @@ mod transient;
 pub use error::{Error, Subject, Warning};
 pub use outcome::{Cavitation, Extreme, NodeEnvelope, Outcome, Plan, SteadyState};
 pub use outcome::{EnvelopePoint, Extremes};
-pub use recorder::{Recorder, Snapshot};
+pub use recorder::{Recorder, Snapshot, Spot};
 pub use settings::{Grid, SchemeKind, Settings};
 pub use steady::steady_state;
 pub use system::{Gauge, Node, Pipe, Place, PlacedDevice, System};

@@ -33,8 +33,6 @@ pub(crate) struct Laid {
     reversed: bool,
     /// Its highest wave speed and its shortest cell, which bound the time step.
     pub tightest: (f64, f64),
-    /// The elevation of its highest point.
-    pub summit: f64,
 }
 
 impl Laid {
@@ -200,15 +198,12 @@ impl Mesher<'_> {
         let (conduit, discharge) = (&pipe.conduit, self.steady.pipe_discharges[index]);
         let spacing = self.spacing(index);
         let (sites, mut resistance) = self.resistance(index, &spacing)?;
-        let heights = conduit.axis.bends().chain([0.0, conduit.length()]);
-        let summit = heights.map(|x| conduit.axis.elevation(x)).fold(f64::MIN, f64::max);
         let mut laid = Laid {
             spacing,
             first: row.next_slot(),
             pitch: row.pitch(),
             reversed,
             tightest: (0.0, f64::INFINITY),
-            summit,
         };
         let own = |order: usize| if reversed { cells - 1 - order } else { order };
         let middle = |cell: usize| laid.spacing.face(cell) + laid.spacing.cell_length(cell) / 2.0;

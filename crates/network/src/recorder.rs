@@ -16,8 +16,29 @@ pub trait Snapshot {
     /// The time, s.
     fn time(&self) -> f64;
 
-    /// The total head in `pipe`, `x` metres along, m.
-    fn head(&self, pipe: usize, x: f64) -> f64;
+    /// The place in `pipe` that is `x` metres along. It holds for the whole run.
+    fn find(&self, pipe: usize, x: f64) -> Spot;
+
+    /// The total head there, m.
+    fn head(&self, spot: &Spot) -> f64;
+}
+
+/// A place in a pipe, as a [`Snapshot`] reads it.
+#[derive(Debug, Clone, Copy)]
+pub struct Spot(pub(crate) Within);
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Within {
+    /// `share` counts from the slot's left face. No head is shown below `floor`.
+    Cell {
+        slot: usize,
+        share: f64,
+        floor: f64,
+    },
+    ShortPipe {
+        pipe: usize,
+        x: f64,
+    },
 }
 
 /// Keeps every sample as a row that starts with its time.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use kinepipe_network::Snapshot;
+use kinepipe_network::{Snapshot, Spot};
 use serde::{Deserialize, Serialize};
 
 use super::{Layout, ResultsError, folder};
@@ -63,10 +63,17 @@ impl Profile {
 /// Takes a bounded number of frames of a bounded size, evenly over a run.
 #[derive(Debug)]
 pub struct Camera {
-    /// Each profile, with the pipe and the distance of each of its chainages.
-    views: Vec<(Profile, Vec<(usize, f64)>)>,
+    views: Vec<View>,
     interval: f64,
     next: f64,
+}
+
+#[derive(Debug)]
+struct View {
+    profile: Profile,
+    /// The pipe and the distance of each chainage, until the first frame turns them into `spots`.
+    places: Vec<(usize, f64)>,
+    spots: Vec<Spot>,
 }
 
 impl Camera {
@@ -75,7 +82,7 @@ impl Camera {
         let view = |mut profile: Profile| {
             let places;
             (profile.chainages_m, places) = stations(layout, &profile.legs).into_iter().unzip();
-            (profile, places)
+            View { profile, places, spots: Vec::new() }
         };
         let views = profiles.into_iter().map(view).collect();
         Self { views, interval: duration / FRAMES, next: 0.0 }
@@ -88,9 +95,9 @@ impl Camera {
             return;
         }
         self.next = ((time_s / self.interval).floor() + 1.0) * self.interval;
-        for (profile, places) in &mut self.views {
-            let heads_m: Vec<_> =
-                places.iter().map(|&(pipe, x)| snapshot.head(pipe, x) as f32).collect();
+        for View { profile, places, spots } in &mut self.views {
+            spots.extend(places.drain(..).map(|(pipe, x)| snapshot.find(pipe, x)));
+            let heads_m: Vec<_> = spots.iter().map(|spot| snapshot.head(spot) as f32).collect();
             if heads_m.iter().all(|head| head.is_finite()) {
                 profile.frames.push(Frame { time_s, heads_m });
             }
@@ -99,7 +106,7 @@ impl Camera {
 
     /// The profiles, with their frames.
     pub fn finish(self) -> Vec<Profile> {
-        self.views.into_iter().map(|(profile, _)| profile).collect()
+        self.views.into_iter().map(|view| view.profile).collect()
     }
 }
 

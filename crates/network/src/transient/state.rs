@@ -4,7 +4,8 @@ use kinepipe_kinetic_scheme::{Reading, Row};
 
 use crate::mesh::Laid;
 use crate::nodes::Nodes;
-use crate::{Place, Snapshot, SteadyState, System};
+use crate::recorder::Within;
+use crate::{Place, Snapshot, Spot, SteadyState, System};
 
 /// Where everything lies.
 pub(super) struct Atlas<'a> {
@@ -144,18 +145,28 @@ impl Snapshot for State<'_> {
         self.time
     }
 
-    fn head(&self, index: usize, x: f64) -> f64 {
+    fn find(&self, index: usize, x: f64) -> Spot {
         let Atlas { system, steady, laid, cavitation, .. } = &self.atlas;
-        let Some(laid) = &laid[index] else { return self.read_pipe(index, x).head };
-        let (cell, share) = laid.spacing.locate(x);
-        let [left, right] = self.row.heads(laid.slot(cell));
-        let head = left + (0.5 + laid.sign() * (share - 0.5)) * (right - left);
-        if !cavitation || head > laid.summit + system.fluid.vapour_head() {
-            return head;
-        }
+        let Some(laid) = &laid[index] else { return Spot(Within::ShortPipe { pipe: index, x }) };
+        let (pipe, (cell, share)) = (&system.pipes[index], laid.spacing.locate(x));
         // A cell's mean can dip below vapour until the wave reaches a face.
-        let pipe = &system.pipes[index];
         let vapour = pipe.conduit.axis.elevation(x) + system.fluid.vapour_head();
-        head.max(vapour.min(steady.heads[pipe.from]).min(steady.heads[pipe.to]))
+        let floor = vapour.min(steady.heads[pipe.from]).min(steady.heads[pipe.to]);
+        Spot(Within::Cell {
+            slot: laid.slot(cell),
+            share: 0.5 + laid.sign() * (share - 0.5),
+            floor: if *cavitation { floor } else { f64::NEG_INFINITY },
+        })
+    }
+
+    fn head(&self, spot: &Spot) -> f64 {
+        match spot.0 {
+            Within::ShortPipe { pipe, x } => self.read_pipe(pipe, x).head,
+            Within::Cell { slot, share, floor } => {
+                let [left, right] = self.row.heads(slot);
+                let head = left + share * (right - left);
+                if head < floor { floor } else { head }
+            }
+        }
     }
 }

@@ -5,7 +5,7 @@
 use super::extremes::{Extremes, Floors};
 use super::span::{MOST_SPANS, Span, Vector};
 use super::stages::{Divided, Intake, Related, Solved, given, store_state};
-use crate::block::{Bits, Block, Blocks, Column, Faces, LANES};
+use crate::block::{Bits, Block, Blocks, Column, Faces, LANES, TILE_BLOCKS};
 use crate::envelope::EnvelopeBlock;
 use crate::scheme::{Attempt, View};
 use crate::shape::Geometry;
@@ -116,15 +116,19 @@ pub(super) fn widen<V: Vector>(
     let (layout, levels, owned) =
         (geometry.layout(), &*geometry.face_levels, geometry.owned_blocks());
     let finished = 'sweep: {
-        for block in owned.clone() {
+        for block in owned.start..owned.end.min(TILE_BLOCKS) {
+            let (heads, discharges) = (&faces.head.0[block], &faces.discharge.0[block]);
+            let (shape, envelope, levels) =
+                (layout.shape(block), &mut envelopes[block], &levels[block]);
             for index in 0..V::SPANS {
                 let span = first.at(block, index);
-                let (block, head, q) =
-                    (span.block(), span.read(&faces.head, 0), span.read(&faces.discharge, 0));
-                let kinetic = q * q * span.load(&layout.shape(block).face_kinetic);
+                let (head, q) = (span.load(heads), span.load(discharges));
+                let kinetic = q * q * span.load(&shape.face_kinetic);
                 highest = kinetic.max(highest);
-                let kept = (&mut envelopes[block], &levels[block]);
-                if extremes.watch(span, [head, head - kinetic], kept, floors, slack).is_none() {
+                if extremes
+                    .watch(span, [head, head - kinetic], (envelope, levels), floors, slack)
+                    .is_none()
+                {
                     break 'sweep false;
                 }
             }
