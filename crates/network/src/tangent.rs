@@ -34,6 +34,12 @@ impl Admittance {
     pub fn change(&self, from: f64, to: f64) -> f64 {
         self.free + self.from * from - self.to * to
     }
+
+    /// Whether it no longer answers to a head that it answered to `before`.
+    #[inline]
+    pub fn has_let_go(&self, before: Self) -> bool {
+        (before.from > 0.0 && self.from == 0.0) || (before.to > 0.0 && self.to == 0.0)
+    }
 }
 
 impl Tangent {

@@ -166,6 +166,33 @@ fn a_node_sealed_between_two_shut_valves_keeps_its_head() {
     }
 }
 
+/// With no water stored, whatever lets water out takes the pressure to zero at once, and no lower.
+#[test]
+fn a_node_that_a_valve_seals_drains_to_zero_pressure() {
+    let outlets = [
+        ("demand", "discharge = 0.01"),
+        ("demand", "discharge = [[0, 0.01], [2, 0.02]]"),
+        ("leak", "diameter = 0.02"),
+        ("emitter", "discharge = 0.01, pressure = '5 bar'"),
+    ];
+    for (kind, keys) in outlets {
+        for (head, opening) in [(70.0, "[[0.5, 1], [0.5, 0]]"), (18.0, "[[0.5, 1], [1, 0]]")] {
+            let case = Sketch::new(2.0, 0.02)
+                .elevation("sealed", 10.0)
+                .pipe("lake", "a", 500.0, 0.3)
+                .reservoir("lake", head)
+                .valve(&["a", "sealed"], 0.3, 5.0, opening)
+                .device("tap", kind, &["sealed"], keys);
+            // A probe makes the device solve its own equation, not the closed form.
+            for probe in [&[][..], &["probe.drawn.device=tap"]] {
+                let heads = solve(&case, probe).series.between("sealed.head_m", 1.1, 2.0);
+                let off = (lowest(&heads) - 10.0).abs().max((highest(&heads) - 10.0).abs());
+                assert!(off < 1e-6, "{kind}, {keys}, {opening}, {probe:?}: {off} m");
+            }
+        }
+    }
+}
+
 #[test]
 fn elevations_below_zero_negative_pressures_and_zero_flow_give_no_nan() {
     let sunken = Sketch::new(6.0, 0.02)

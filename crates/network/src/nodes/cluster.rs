@@ -14,6 +14,8 @@ const NEWTON_ITERATIONS: usize = 50;
 const SAFE_ITERATIONS: usize = 600;
 /// The admittance that holds a node with a cavity at its floor, m²/s.
 const HOLD: f64 = 1e20;
+/// A discharge below this is rounding, m³/s.
+const TRICKLE: f64 = 1e-14;
 
 pub(crate) struct ClusterNode {
     pub floor: f64,
@@ -133,10 +135,10 @@ impl Cluster<'_> {
         for _ in 0..NEWTON_ITERATIONS {
             let mut gap = 0.0_f64;
             for member in &mut self.members {
-                let was_open = member.admittance.to > 0.0;
+                let before = member.admittance;
                 gap = gap.max(member.linearise(clock, heads)?);
                 // Only a further step shows whether a device that has just shut seals a node.
-                balanced &= !was_open || member.admittance.to > 0.0;
+                balanced &= !member.admittance.has_let_go(before);
             }
             if balanced && gap < TOLERANCE {
                 return Ok(true);
@@ -233,9 +235,9 @@ impl Cluster<'_> {
         let mut balanced = true;
         self.matrix.solve(&mut self.surplus, |node, surplus| {
             let noise = self.members.iter().map(|member| member.admittance.free.abs()).sum::<f64>();
-            balanced &= surplus.abs() < 1e-14;
+            balanced &= surplus.abs() < TRICKLE;
             self.nodes[node].sealed = true;
-            if surplus.abs() < 1e-14 + 1e-6 * noise {
+            if surplus.abs() < TRICKLE + 1e-6 * noise {
                 0.0
             } else {
                 grope(&mut self.nodes[node].groped, surplus)
@@ -261,8 +263,10 @@ impl Cluster<'_> {
         self.gather_surplus(heads, |member| member.discharge);
         let mut changed = false;
         for ((node, &head), &surplus) in self.nodes.iter_mut().zip(heads).zip(&self.surplus) {
+            // An empty cavity must not hold a sealed node where a trial's overshoot left it.
+            let empty = if node.sum.admittance == 0.0 { -TRICKLE } else { 0.0 };
             let boiling =
-                if node.boiling { surplus <= 0.0 } else { head < node.floor - 0.1 * TOLERANCE };
+                if node.boiling { surplus <= empty } else { head < node.floor - 0.1 * TOLERANCE };
             changed |= std::mem::replace(&mut node.boiling, boiling) != boiling;
         }
         changed

@@ -4,7 +4,7 @@ use kinepipe_plugin::{Flow, Outlet};
 
 use crate::Error;
 use crate::device::{Clock, Running};
-use crate::tangent::{Admittance, Haste, Tangent, nearest_root, slide};
+use crate::tangent::{Admittance, Haste, nearest_root, slide};
 
 /// The least resistance that a device has in the Jacobian, as a share of its pipes' impedance.
 const LEAST_RESISTANCE: f64 = 1e-8;
@@ -42,22 +42,17 @@ impl Member<'_> {
         }
     }
 
-    #[inline]
-    fn tangent(&self, clock: Clock, flow: Flow) -> Result<Tangent, Error> {
-        match &self.law {
-            Law::Device(device) => device.tangent(clock, flow),
-            Law::Outlet(outlet) => {
-                let (value, derivatives) = outlet_residual(outlet, flow, self.impedance);
-                Ok(Tangent::new(value, derivatives))
-            }
-        }
-    }
-
     /// Takes the tangent at the present flow, and returns how far that is from the curve, m.
     #[inline]
     pub fn linearise(&mut self, clock: Clock, heads: &[f64]) -> Result<f64, Error> {
+        let device = match &self.law {
+            Law::Outlet(outlet) => {
+                return Ok(self.touch(*outlet, heads, [0.0, LEAST_RESISTANCE.recip()]));
+            }
+            Law::Device(device) => device,
+        };
         let flow = self.flow(heads);
-        let tangent = self.tangent(clock, flow)?;
+        let tangent = device.tangent(clock, flow)?;
         self.admittance = self.haste.apply(tangent).admittance(LEAST_RESISTANCE * self.impedance);
         Ok(tangent.gap(flow, self.impedance))
     }
@@ -71,17 +66,20 @@ impl Member<'_> {
         heads: &[f64],
         freedom: f64,
     ) -> Result<f64, Error> {
+        let device = match &self.law {
+            Law::Outlet(outlet) => {
+                return Ok(self.touch(*outlet, heads, [freedom.recip(), freedom]));
+            }
+            Law::Device(device) => device,
+        };
         let (flow, impedance) = (self.flow(heads), self.impedance);
         let moved = |change: f64| slide(flow, change, impedance, self.to.is_none());
-        let residual = |change: f64| match &self.law {
-            Law::Device(device) => Ok(device.residual(clock, moved(change))?.value),
-            Law::Outlet(outlet) => Ok(outlet_residual(outlet, moved(change), impedance).0),
-        };
+        let residual = |change: f64| Ok(device.residual(clock, moved(change))?.value);
         let Some(change) = nearest_root(residual, impedance.recip())? else {
             return self.linearise(clock, heads);
         };
         let nearest = moved(change);
-        let mut line = self.tangent(clock, nearest)?.admittance(impedance / freedom);
+        let mut line = device.tangent(clock, nearest)?.admittance(impedance / freedom);
         let least = (impedance * freedom).recip();
         line.from = line.from.max(least);
         line.to = if self.to.is_some() { line.to.max(least) } else { 0.0 };
@@ -90,21 +88,24 @@ impl Member<'_> {
         self.admittance = line;
         Ok(impedance * change.abs())
     }
-}
 
-/// An outlet's law in metres of head, with its derivatives.
-#[inline]
-fn outlet_residual(outlet: &Outlet, flow: Flow, impedance: f64) -> (f64, [f64; 3]) {
-    let extra = flow.discharge - outlet.fixed;
-    let (dry, full) = (-impedance * extra, impedance * (outlet.ceiling - flow.discharge));
-    if outlet.coefficient == 0.0 {
-        return (dry, [0.0, 0.0, -impedance]);
-    }
-    let per_discharge = extra.abs() / (outlet.coefficient * outlet.coefficient);
-    let flowing = flow.head_drop() - per_discharge * extra;
-    if dry <= flowing && flowing <= full {
-        (flowing, [1.0, 0.0, -2.0 * per_discharge])
-    } else {
-        (if flowing < dry { dry } else { full }, [0.0, 0.0, -impedance])
+    /// Both for an outlet, whose nearest point has a closed form. A tangent anywhere else could
+    /// leap between dry and flowing for ever. The slope stays within `bounds` times the pipes' own.
+    #[inline]
+    fn touch(&mut self, outlet: Outlet, heads: &[f64], bounds: [f64; 2]) -> f64 {
+        let (head, impedance) = (heads[self.from], self.impedance);
+        // The quadratic of a junction, in √(H − datum).
+        let excess = head - outlet.datum + impedance * (self.discharge - outlet.fixed);
+        let (half, mut discharge, mut slope) =
+            (0.5 * impedance * outlet.coefficient, outlet.fixed, 0.0);
+        if excess > 0.0 && half > 0.0 {
+            let root = excess / (half + (half * half + excess).sqrt());
+            discharge = outlet.ceiling.min(outlet.fixed + outlet.coefficient * root);
+            slope = if discharge < outlet.ceiling { half / root } else { 0.0 };
+        }
+        let (change, slope) = (discharge - self.discharge, slope.max(bounds[0]).min(bounds[1]));
+        self.admittance =
+            Admittance { free: change * (1.0 + slope), from: slope / impedance, to: 0.0 };
+        (impedance * change.abs() - 1e-14 * head.abs()).max(0.0)
     }
 }
