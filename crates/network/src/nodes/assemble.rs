@@ -1,57 +1,18 @@
-//! Sorts a system's nodes into junctions and clusters, and those into groups of equal work.
+//! Builds the junctions and clusters, in groups of equal work.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use kinepipe_kinetic_scheme::{Arrangement, Power};
-use kinepipe_plugin::Outlet;
 
 use super::cluster::ClusterNode;
 use super::elimination::Elimination;
-use super::{Cluster, Group, HEADROOM, Law, Link, Member, NodeSeat, Nodes, Seat, ShortPipe};
-use crate::device::Running;
-use crate::graph::Sets;
+use super::units::{Devices, Unit, units};
+use super::{Cluster, Group, HEADROOM, Link, Member, NodeSeat, Nodes, Seat, ShortPipe};
 use crate::mesh::Strand;
 use crate::{Error, Plan, SteadyState, System};
 
-/// A node or member of a cluster costs about this many junctions.
-const CLUSTER_COST: usize = 10;
-
-/// Clusters without a device are solved together, up to about this many nodes. Their loops then
-/// run longer, and straight through memory.
-const BATCH: usize = 32;
-
 /// Junctions are sorted by their count of ports within runs of this many, whose ports share a cache.
 const NEIGHBOURS: usize = 1024;
-
-/// The devices that do something, each with its index, its law and its impedance.
-pub(crate) struct Devices<'a>(Vec<(usize, Law<'a>, f64)>);
-
-/// Puts closed forms in place of the devices that have one and are not `read`, and drops those
-/// that never flow. Also returns which nodes carry a device or a short pipe.
-pub(crate) fn sort_devices<'a>(
-    system: &System,
-    plan: &Plan,
-    running: Vec<Running<'a>>,
-    read: &[bool],
-) -> Result<(Devices<'a>, Vec<bool>), Error> {
-    let mut occupied = vec![false; system.nodes.len()];
-    let mut devices = Vec::new();
-    for (index, device) in running.into_iter().enumerate() {
-        let (placed, impedance) = (device.placed, device.post.impedance);
-        let law = match device.outlet()?.filter(|_| !read[index]) {
-            Some(outlet) if outlet.fixed == 0.0 && outlet.coefficient == 0.0 => continue,
-            Some(outlet) => Law::Outlet(outlet),
-            None => Law::Device(Box::new(device)),
-        };
-        placed.to.into_iter().chain([placed.from]).for_each(|node| occupied[node] = true);
-        devices.push((index, law, impedance));
-    }
-    for (pipe, _) in system.pipes.iter().zip(&plan.pipe_cells).filter(|pipe| *pipe.1 == 0) {
-        (occupied[pipe.from], occupied[pipe.to]) = (true, true);
-    }
-    Ok((Devices(devices), occupied))
-}
 
 /// What assembling needs.
 pub(crate) struct Assembly<'a, 'b> {
@@ -60,60 +21,6 @@ pub(crate) struct Assembly<'a, 'b> {
     pub plan: &'b Plan,
     pub power: &'b Arc<Power>,
     pub cavitation: bool,
-}
-
-/// Nodes that must be solved together, with what joins them.
-#[derive(Default)]
-struct Unit<'a> {
-    /// In order.
-    nodes: Vec<usize>,
-    pipes: Vec<usize>,
-    devices: Vec<(usize, Law<'a>, f64)>,
-}
-
-impl Unit<'_> {
-    fn merge(&mut self, other: Self) {
-        self.nodes.extend(other.nodes);
-        self.nodes.sort_unstable();
-        self.pipes.extend(other.pipes);
-        self.devices.extend(other.devices);
-    }
-
-    /// The outlet, if the unit is a junction that pipes reach.
-    fn plain(&self, ports: &[Vec<usize>]) -> Option<Outlet> {
-        match (&self.nodes[..], &self.pipes[..], &self.devices[..]) {
-            ([node], ..) if ports[*node].is_empty() => None,
-            ([_], [], []) => Some(Outlet::fixed(0.0)),
-            ([_], [], [(_, Law::Outlet(outlet), _)]) => Some(*outlet),
-            _ => None,
-        }
-    }
-
-    fn cost(&self, ports: &[Vec<usize>]) -> usize {
-        if self.plain(ports).is_some() {
-            1
-        } else {
-            CLUSTER_COST * (self.nodes.len() + self.devices.len())
-        }
-    }
-}
-
-/// Merges the clusters that have only short pipes and outlets, whatever the thread count.
-fn batch(units: Vec<Unit>) -> Vec<Unit> {
-    let (mut batched, mut open) = (Vec::<Unit>::with_capacity(units.len()), None::<usize>);
-    for unit in units {
-        let passive = !unit.pipes.is_empty()
-            && unit.devices.iter().all(|device| matches!(device.1, Law::Outlet(_)));
-        match open.filter(|&open| passive && batched[open].nodes.len() + unit.nodes.len() <= BATCH)
-        {
-            Some(open) => batched[open].merge(unit),
-            None => {
-                open = if passive { Some(batched.len()) } else { open };
-                batched.push(unit);
-            }
-        }
-    }
-    batched
 }
 
 impl<'a> Assembly<'a, '_> {
@@ -131,7 +38,7 @@ impl<'a> Assembly<'a, '_> {
                 ports[node].push(port);
             }
         }
-        let units = self.units(devices, &ports);
+        let units = units(system, self.plan, devices, &ports);
         let share = units.iter().map(|unit| unit.cost(&ports)).sum::<usize>().div_ceil(groups);
 
         let mut nodes = Nodes {
@@ -171,36 +78,6 @@ impl<'a> Assembly<'a, '_> {
             nodes.groups.push(group);
         }
         Ok(nodes)
-    }
-
-    /// The units, in the order of their first ports.
-    fn units(&self, Devices(devices): Devices<'a>, ports: &[Vec<usize>]) -> Vec<Unit<'a>> {
-        let system = self.system;
-        let short = (0..system.pipes.len()).filter(|&pipe| self.plan.pipe_cells[pipe] == 0);
-        let mut sets = Sets::new(system.nodes.len());
-        short.clone().for_each(|pipe| sets.join(system.pipes[pipe].from, system.pipes[pipe].to));
-        system
-            .devices
-            .iter()
-            .for_each(|device| sets.join(device.from, device.to.unwrap_or(device.from)));
-
-        let mut units: BTreeMap<usize, Unit> = BTreeMap::new();
-        short.for_each(|pipe| {
-            units.entry(sets.find(system.pipes[pipe].from)).or_default().pipes.push(pipe)
-        });
-        for device in devices {
-            units.entry(sets.find(system.devices[device.0].from)).or_default().devices.push(device);
-        }
-        for (node, own) in ports.iter().enumerate() {
-            if !own.is_empty() || units.contains_key(&sets.find(node)) {
-                units.entry(sets.find(node)).or_default().nodes.push(node);
-            }
-        }
-        let mut units: Vec<_> = units.into_values().collect();
-        units.sort_by_cached_key(|unit| {
-            unit.nodes.iter().flat_map(|&node| &ports[node]).min().copied()
-        });
-        batch(units)
     }
 
     fn floor(&self, node: usize) -> f64 {

@@ -6,14 +6,16 @@ mod elimination;
 mod junctions;
 mod member;
 mod short_pipe;
+mod units;
 mod vapour;
 
-pub(crate) use assemble::{Assembly, sort_devices};
+pub(crate) use assemble::Assembly;
 use cluster::{Cluster, Link};
 use junctions::Junctions;
 use kinepipe_kinetic_scheme::{Port, Record};
 use member::{Law, Member};
 pub(crate) use short_pipe::ShortPipe;
+pub(crate) use units::sort_devices;
 pub(crate) use vapour::{Cavity, HEADROOM};
 
 use crate::device::{Clock, Running};

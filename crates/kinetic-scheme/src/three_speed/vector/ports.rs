@@ -2,10 +2,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::span::{MOST_SPANS, Span, Vector};
-use super::stages::{Divided, given};
+use super::span::{Span, Vector};
+use super::stages::{Divided, Related, given};
 use crate::Port;
-use crate::block::{Block, Column, LANES, TILE_SLOTS};
+use crate::block::{Block, Column, LANES, Lanes, TILE_SLOTS};
 use crate::ends::EndGroup;
 use crate::scheme::View;
 
@@ -19,57 +19,62 @@ pub(super) fn offer<V: Vector, const POWER: bool>(
     groups: &[EndGroup],
     ports: &mut [Port],
 ) {
-    let (zero, ports) = (first.splat(0.0), ports.as_chunks_mut::<LANES>().0);
+    let ports = ports.as_chunks_mut::<LANES>().0;
     let mut cells = [Block::default(); BATCH];
-    let mut divided = [[Divided::none(zero); BATCH]; MOST_SPANS];
-    let mut offered = [[[zero; 3]; BATCH]; MOST_SPANS];
+    // What each stage leaves for the next.
+    let mut kept = [[[0.0; LANES]; 3]; BATCH];
     for (groups, ports) in groups.chunks(BATCH).zip(ports.chunks_mut(BATCH)) {
-        let shape = |group: &EndGroup| &view.geometry[group.shape];
         for (group, cells) in groups.iter().zip(&mut cells) {
             gather(view, group, cells);
         }
-        for (number, (group, cells)) in groups.iter().zip(&cells).enumerate() {
-            for (index, divided) in divided[..V::SPANS].iter_mut().enumerate() {
-                divided[number] =
-                    Divided::new::<POWER>(first.at(0, index), cells, shape(group), view.power);
+        for ((group, cells), kept) in groups.iter().zip(&cells).zip(&mut kept) {
+            for index in 0..V::SPANS {
+                let (span, shape) = (first.at(0, index), &view.geometry[group.shape]);
+                Divided::new::<POWER>(span, cells, shape, view.power).store(span, kept);
             }
         }
-        for (number, (group, cells)) in groups.iter().zip(&cells).enumerate() {
+        for ((group, cells), kept) in groups.iter().zip(&cells).zip(&mut kept) {
             for index in 0..V::SPANS {
                 let span = first.at(usize::from(group.slots[0]) / LANES, index);
-                let given = match view.losses {
-                    Some(losses) if !group.whole => {
-                        Some([pick(span, &losses.loss, group), pick(span, &losses.damping, group)])
-                    }
-                    losses => given(span, losses),
-                };
-                let (q, last) = (span.load(&cells.discharge), span.mask(group.last));
-                let related = divided[index][number].relate::<POWER>(
-                    span,
-                    q,
-                    shape(group),
-                    view.power,
-                    given,
-                );
-                offered[index][number] = [
-                    last.select(q, -q),
-                    last.select(related.head[1], related.head[0]) + span.load(&group.levels),
-                    last.select(related.impedance[1], related.impedance[0]),
-                ];
+                relate::<V, POWER>(span, view, group, cells, kept);
             }
         }
-        for (number, ports) in ports.iter_mut().enumerate().take(BATCH) {
-            for (ports, offered) in ports.chunks_exact_mut(V::LEN).zip(&offered) {
-                let [inflow, head, impedance] = offered[number];
-                let admittance = impedance.recip();
-                let (low, high) =
-                    head.mul_add(admittance, inflow).interleave(admittance * view.stride.gravity);
+        for (ports, [inflow, head, impedance]) in ports.iter_mut().zip(&kept) {
+            for (index, ports) in ports.chunks_exact_mut(V::LEN).enumerate() {
+                let span = first.at(0, index);
+                let admittance = span.load(impedance).recip();
+                let supply = span.load(head).mul_add(admittance, span.load(inflow));
+                let (low, high) = supply.interleave(admittance * view.stride.gravity);
                 let (before, after) = bytemuck::cast_slice_mut(ports).split_at_mut(V::LEN);
                 low.store_slice(before);
                 high.store_slice(after);
             }
         }
     }
+}
+
+/// Turns what was divided into the inflow, head and impedance that each end shows its node.
+#[inline(always)]
+fn relate<V: Vector, const POWER: bool>(
+    span: Span<V>,
+    view: View,
+    group: &EndGroup,
+    cells: &Block,
+    kept: &mut [Lanes; 3],
+) {
+    let given = match view.losses {
+        Some(losses) if !group.whole => {
+            Some([pick(span, &losses.loss, group), pick(span, &losses.damping, group)])
+        }
+        losses => given(span, losses),
+    };
+    let (q, shape, last) =
+        (span.load(&cells.discharge), &view.geometry[group.shape], span.mask(group.last));
+    let Related { head, impedance } =
+        Divided::load(span, kept).relate::<POWER>(span, q, shape, view.power, given);
+    span.store(&mut kept[0], last.select(q, -q));
+    span.store(&mut kept[1], last.select(head[1], head[0]) + span.load(&group.levels));
+    span.store(&mut kept[2], last.select(impedance[1], impedance[0]));
 }
 
 /// Copies the cells of a group.

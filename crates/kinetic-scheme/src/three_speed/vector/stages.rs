@@ -6,7 +6,7 @@
 
 use super::Power;
 use super::span::{Span, Vector};
-use crate::block::{Block, Losses};
+use crate::block::{Block, Lanes, Losses};
 use crate::shape::Shape;
 
 /// Each lane's left neighbour.
@@ -57,6 +57,22 @@ impl<V: Vector> Divided<V> {
             s: e / (e + 2.0),
             inverse_wet_area: span.load(&shape.inverse_area) / (e + 1.0),
             power: if POWER { power.of_span(span, &cells.discharge) } else { span.splat(0.0) },
+        }
+    }
+
+    #[inline(always)]
+    pub fn store(&self, span: Span<V>, [s, inverse_wet_area, power]: &mut [Lanes; 3]) {
+        span.store(s, self.s);
+        span.store(inverse_wet_area, self.inverse_wet_area);
+        span.store(power, self.power);
+    }
+
+    #[inline(always)]
+    pub fn load(span: Span<V>, [s, inverse_wet_area, power]: &[Lanes; 3]) -> Self {
+        Self {
+            s: span.load(s),
+            inverse_wet_area: span.load(inverse_wet_area),
+            power: span.load(power),
         }
     }
 

@@ -3,6 +3,9 @@
 //! With c the middle of the sixteenth of an octave that x lies in, |x|ᵖ = cᵖ (1 + t)ᵖ. The first
 //! factor comes from a table, and the second from its series.
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+
 use super::span::{Span, Vector};
 use crate::block::{LANES, Lanes};
 
@@ -23,7 +26,6 @@ pub struct Power {
     series: [Lanes; 7],
     /// n = p + 1, in every lane; 2 if every law is quadratic.
     pub(super) exponents: Lanes,
-    /// With c = 2^(16a + b) · cⱼ: the tables of 2^(16ap), 2^(bp), cⱼᵖ and 1/cⱼ, which AVX-512 holds in registers.
     #[cfg(target_arch = "x86_64")]
     factors: [[Lanes; 2]; 4],
     /// [cᵖ, 1/c], by the top bits of x. Most of it is never touched.
@@ -148,61 +150,6 @@ fn top_bits(x: f64) -> usize {
 /// The middle of sixteenth `j` of the octave from 1 to 2.
 fn centre(j: f64) -> f64 {
     1.0 + (j + 0.5) / 16.0
-}
-
-#[cfg(target_arch = "x86_64")]
-mod avx512 {
-    use std::arch::x86_64::_mm512_permutex2var_pd;
-
-    use fearless_simd::prelude::*;
-    use fearless_simd::{Avx512, f64x8, u64x8};
-    use kinepipe_model::vector_math::MANTISSA;
-
-    use super::{LANES, LEAST, Lanes, SHIFT, Vector, centre};
-
-    pub fn factors(p: f64) -> [[Lanes; 2]; 4] {
-        let table = |entry: &dyn Fn(f64) -> f64| {
-            [0, 8].map(|half| std::array::from_fn(|lane| entry((half + lane) as f64)))
-        };
-        // Four bits of the biased exponent pick a; it wraps round at 1024.
-        let high = |a: f64| if a < 8.0 { 16.0 * a + 1.0 } else { 16.0 * a - 255.0 };
-        [
-            table(&|a| high(a).exp2().powf(p)),
-            table(&|b| b.exp2().powf(p)),
-            table(&|j| centre(j).powf(p)),
-            table(&|j| centre(j).recip()),
-        ]
-    }
-
-    fearless_simd::kernel!(
-        /// The entries that the low four bits of each index pick.
-        #[inline(always)]
-        fn look_up(simd: Avx512, table: &[Lanes; 2], index: u64x8<Avx512>) -> f64x8<Avx512> {
-            let (low, high) =
-                (f64x8::load_array_ref(simd, &table[0]), f64x8::load_array_ref(simd, &table[1]));
-            _mm512_permutex2var_pd(low.into(), index.into(), high.into()).simd_into(simd)
-        }
-    );
-
-    /// `None` on other instructions.
-    #[inline(always)]
-    pub fn reduce<V: Vector>(
-        [high, low, centre, inverse]: &[[Lanes; 2]; 4],
-        x: V,
-    ) -> Option<[V; 2]> {
-        let token = x.token();
-        let simd = token.level().as_avx512()?;
-        if V::LEN != LANES {
-            return None;
-        }
-        let bits = f64x8::from_slice(simd, x.as_slice()).abs().max(LEAST).to_bits();
-        let mantissa = f64x8::from_bits((bits & MANTISSA) | 1.0_f64.to_bits());
-        let t = mantissa.mul_sub(look_up(simd, inverse, bits >> SHIFT), 1.0);
-        let scale = look_up(simd, high, bits >> (SHIFT + 8))
-            * look_up(simd, low, bits >> (SHIFT + 4))
-            * look_up(simd, centre, bits >> SHIFT);
-        Some([V::from_slice(token, scale.as_slice()), V::from_slice(token, t.as_slice())])
-    }
 }
 
 #[cfg(test)]
