@@ -7,11 +7,11 @@ use kinepipe_plugin::Fluid;
 use crate::arrangement::Tiling;
 use crate::block::{LANES, STEPS_PER_HALO};
 use crate::part::{self, Part, Turn};
-use crate::scheme::{Stride, View};
+use crate::scheme::Stride;
 use crate::sweep::{Shared, Sweep};
 use crate::three_speed::Power;
 use crate::tile::{Onset, Tile};
-use crate::{Envelopes, Port, Reading, Remark, Scheme};
+use crate::{Envelopes, Piezometer, Port, Reading, Remark, Scheme};
 
 /// What a row's tiles share and never change.
 pub(crate) struct Rules {
@@ -147,15 +147,15 @@ impl Row {
         state(tile, local)
     }
 
-    /// A cell's total head at its left and its right face, m.
-    pub fn heads(&self, slot: usize) -> [f64; 2] {
-        let (Tile { cells, geometry, losses, .. }, local) = self.owner(slot);
-        let (power, stride) = (&self.rules.power, self.stride);
-        let view = View::new(cells, geometry, losses.as_deref(), power, stride);
-        let [left, right] = view.heads(local);
-        let levels = [geometry.face_level(local), geometry.face_level(local + geometry.pitch())];
-        let to_metres = stride.gravity.recip();
-        [(left + levels[0]) * to_metres, (right + levels[1]) * to_metres]
+    /// The place that is `share` of the way from a cell's left face to its right one.
+    pub fn piezometer(&self, slot: usize, share: f64) -> Piezometer {
+        Piezometer::new(&self.tiles, self.tiling.owner(slot), share, self.stride.gravity)
+    }
+
+    /// The total head there, m. The row must be settled.
+    #[inline]
+    pub fn head(&self, piezometer: &Piezometer) -> f64 {
+        piezometer.read(&self.tiles[piezometer.tile], &self.rules.power)
     }
 
     /// The water in the cells beyond their own volume, less the cavities between them, m³.

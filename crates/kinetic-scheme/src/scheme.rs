@@ -144,7 +144,7 @@ pub trait Scheme: Send + Sync {
 /// The two relations of a cell: [left, right].
 pub(crate) struct Relation {
     discharge: f64,
-    pub head: [f64; 2],
+    head: [f64; 2],
     impedance: [f64; 2],
 }
 
@@ -172,41 +172,18 @@ impl<'a> View<'a> {
     /// trapezoidal rule. Where d outweighs λ/A it would ring, so the excess counts twice.
     #[inline]
     pub(crate) fn relation(&self, slot: usize) -> Relation {
-        self.relation_by(slot, f64::ln_1p, |discharge| {
-            discharge.abs().powf(self.power.exponent() - 1.0)
-        })
-    }
-
-    /// Its two heads alone, as the vector kernel finds them, which is quicker.
-    #[inline]
-    pub(crate) fn heads(&self, slot: usize) -> [f64; 2] {
-        let logarithm = |e: f64| {
-            let s = e / (2.0 + e);
-            s * (2.0 + s * s * (2.0 / 3.0 + s * s * (2.0 / 5.0 + s * s * (2.0 / 7.0))))
-        };
-        self.relation_by(slot, logarithm, |discharge| self.power.of(discharge)).head
-    }
-
-    /// The relations, given ln(1 + e) and |Q|^(n − 1).
-    #[inline(always)]
-    fn relation_by(
-        &self,
-        slot: usize,
-        logarithm: impl Fn(f64) -> f64,
-        raise: impl Fn(f64) -> f64,
-    ) -> Relation {
         let ((shape, lane), block) = (self.geometry.at(slot), &self.cells[slot / LANES]);
         let (compression, discharge) = (block.compression[lane], block.discharge[lane]);
         let inverse_wet_area = shape.inverse_area[lane] / (1.0 + compression);
         let velocity = discharge * inverse_wet_area;
         let head = 0.5 * velocity * velocity
-            + shape.stiffness[lane] * logarithm(compression)
+            + shape.stiffness[lane] * compression.ln_1p()
             + shape.level[lane];
 
         let exponent = self.power.exponent();
         let power = match shape.power[lane] {
             0.0 => 0.0,
-            power => power * raise(discharge),
+            power => power * discharge.abs().powf(exponent - 1.0),
         };
         let quadratic = shape.quadratic[lane] * discharge.abs();
         let given = self.losses.map_or((0.0, 0.0), |law| (law.loss[slot], law.damping[slot]));

@@ -1,3 +1,5 @@
+use kinepipe_kinetic_scheme::Piezometer;
+
 use crate::Error;
 
 /// Takes results as a run makes them. An error from it ends the run, as its failure.
@@ -29,10 +31,9 @@ pub struct Spot(pub(crate) Within);
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Within {
-    /// `share` counts from the slot's left face. No head is shown below `floor`.
+    /// No head is shown below `floor`.
     Cell {
-        slot: usize,
-        share: f64,
+        piezometer: Piezometer,
         floor: f64,
     },
     ShortPipe {

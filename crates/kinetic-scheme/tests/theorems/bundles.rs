@@ -101,7 +101,7 @@ fn run(strands: &[Strand], scheme: impl Scheme + 'static, parts: usize) -> (Vec<
     let (mut found, mut faces) = (Vec::new(), Vec::new());
     for (berth, strand) in berths.iter().zip(strands) {
         let face = |index: usize| berth.first + index * berth.pitch;
-        found.extend((0..strand.cells).flat_map(|cell| row.heads(face(cell))));
+        found.extend((0..strand.cells).map(|cell| row.head(&row.piezometer(face(cell), 0.25))));
         let reading = row.reading(face(strand.cells / 2));
         found.extend([reading.head, 100.0 * reading.discharge / strand.area]);
         faces.extend((0..=strand.cells).map(face));

@@ -165,7 +165,10 @@ fn reconstructed_reflection_loses_entropy_over_each_crossing_of_two_waves() {
 #[test]
 fn as_published_the_scheme_stirs_still_water_in_a_cone() {
     let still = Pipe { hump: 0.0, ..SLOPING_CONE };
-    let stirred = |mut run: Run| (run.advance(200).heads(60)[0] - 20.0).abs();
+    let stirred = |mut run: Run| {
+        let row = run.advance(200);
+        (row.head(&row.piezometer(60, 0.0)) - 20.0).abs()
+    };
     assert!(stirred(published(still)) > 10.0);
     assert!(balanced(still).all(|run| stirred(run) < 1e-8));
 }

@@ -153,8 +153,7 @@ impl Snapshot for State<'_> {
         let vapour = pipe.conduit.axis.elevation(x) + system.fluid.vapour_head();
         let floor = vapour.min(steady.heads[pipe.from]).min(steady.heads[pipe.to]);
         Spot(Within::Cell {
-            slot: laid.slot(cell),
-            share: 0.5 + laid.sign() * (share - 0.5),
+            piezometer: self.row.piezometer(laid.slot(cell), 0.5 + laid.sign() * (share - 0.5)),
             floor: if *cavitation { floor } else { f64::NEG_INFINITY },
         })
     }
@@ -162,9 +161,8 @@ impl Snapshot for State<'_> {
     fn head(&self, spot: &Spot) -> f64 {
         match spot.0 {
             Within::ShortPipe { pipe, x } => self.read_pipe(pipe, x).head,
-            Within::Cell { slot, share, floor } => {
-                let [left, right] = self.row.heads(slot);
-                let head = left + share * (right - left);
+            Within::Cell { ref piezometer, floor } => {
+                let head = self.row.head(piezometer);
                 if head < floor { floor } else { head }
             }
         }

@@ -75,7 +75,7 @@ impl Power {
         self.exponent() != 2.0
     }
 
-    /// |x|ᵖ for one number, unless n is 2.
+    /// |x|ᵖ for one number; zero if n is 2.
     #[inline]
     pub fn of(&self, x: f64) -> f64 {
         let (scale, inverse) = (self.centres[0][top_bits(x)], self.centres[1][top_bits(x)]);
