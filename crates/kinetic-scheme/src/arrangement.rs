@@ -21,6 +21,13 @@ pub struct StrandSize {
     pub may_bundle: bool,
 }
 
+impl StrandSize {
+    /// Whether it may lie in a bundle, and fits in a tile between two blocks of gaps.
+    pub fn suits_a_bundle(self) -> bool {
+        self.may_bundle && self.cells + 2 <= TILE_BLOCKS
+    }
+}
+
 /// Where a strand lies.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Berth {
@@ -86,9 +93,8 @@ impl Arrangement {
             extents: Vec::new(),
             tiling: Tiling { bundled_tiles: 0 },
         };
-        let mut short: Vec<_> = (0..strands.len())
-            .filter(|&index| strands[index].may_bundle && strands[index].cells + 2 <= TILE_BLOCKS)
-            .collect();
+        let mut short: Vec<_> =
+            (0..strands.len()).filter(|&index| strands[index].suits_a_bundle()).collect();
         let mut left_over = Vec::new();
         for district in short.chunks_mut(DISTRICT) {
             left_over.extend(arrangement.bundle_alike(district, strands));

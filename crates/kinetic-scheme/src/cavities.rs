@@ -17,6 +17,18 @@ pub struct VapourBlock {
     pub(crate) initial_head: Lanes,
 }
 
+/// Where the water of a tile boils.
+#[derive(Clone, Copy)]
+pub(crate) struct Floors<'a> {
+    pub vapour: &'a [VapourBlock],
+    /// No face's floor is above this; −∞ if floors do not matter.
+    pub highest: f64,
+}
+
+impl Floors<'_> {
+    pub const NONE: Self = Self { vapour: &[], highest: f64::NEG_INFINITY };
+}
+
 /// Whether any face is below its floor.
 pub(crate) fn is_boiling(vapour: &[VapourBlock], faces: &Faces) -> bool {
     vapour.iter().zip(&faces.head.0).any(|(block, heads)| {

@@ -2,7 +2,7 @@
 
 use crate::Port;
 use crate::block::{Block, Blocks, Faces, LANES, Losses, Relations};
-use crate::cavities::VapourBlock;
+use crate::cavities::Floors;
 use crate::ends::EndGroup;
 use crate::envelope::{self, EnvelopeBlock, Reach};
 use crate::prefetch::Ahead;
@@ -41,9 +41,7 @@ pub struct Shortcut<'a> {
     /// Heads and discharges are needed only in the blocks that somebody reads.
     pub(crate) faces: &'a mut Faces,
     pub(crate) envelopes: &'a mut Blocks<EnvelopeBlock>,
-    pub(crate) vapour: &'a [VapourBlock],
-    /// No face's floor is above this; −∞ if floors do not matter.
-    pub(crate) floor: f64,
+    pub(crate) floors: Floors<'a>,
     pub(crate) ahead: Ahead,
 }
 

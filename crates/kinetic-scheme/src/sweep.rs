@@ -1,7 +1,7 @@
 //! Takes one tile through a step.
 
 use crate::block::{Block, Blocks, Faces, LANES, Relations, filled};
-use crate::cavities;
+use crate::cavities::{self, Floors};
 use crate::ends::{Port, show_heads};
 use crate::envelope::Reach;
 use crate::laws::{self, LawScratch, Remark};
@@ -103,7 +103,7 @@ impl Sweep<'_> {
         if self.tile.has_cavities || self.tile.near_vapour {
             return None;
         }
-        let floor = if self.is_watchful() { self.highest_floor() } else { f64::NEG_INFINITY };
+        let highest = if self.is_watchful() { self.highest_floor() } else { f64::NEG_INFINITY };
         let Attempt { finished, reach } = self.shared.rules.scheme.shortcut(Shortcut {
             cells: &mut self.tile.cells,
             spare: &mut self.scratch.spare,
@@ -113,8 +113,7 @@ impl Sweep<'_> {
             stride: self.shared.stride,
             faces: &mut self.scratch.faces,
             envelopes: &mut self.tile.envelopes,
-            vapour: &self.tile.vapour,
-            floor,
+            floors: Floors { vapour: &self.tile.vapour, highest },
             ahead,
         });
         if !finished {

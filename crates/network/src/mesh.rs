@@ -144,12 +144,11 @@ impl Mesher<'_> {
     pub fn arrange(&self, strands: &[Strand]) -> Result<Arrangement, Error> {
         let takes_bundles = self.settings.create_scheme().takes_bundles();
         let size = |strand: &Strand| {
-            let mut size = StrandSize { cells: 0, may_bundle: takes_bundles };
+            let cells = strand.pipes.iter().map(|pipe| self.plan.pipe_cells[pipe.0]).sum();
+            let mut size = StrandSize { cells, may_bundle: takes_bundles };
             for &(index, _) in &strand.pipes {
-                let pipe = &self.system.pipes[index];
-                size.cells += self.plan.pipe_cells[index];
-                size.may_bundle = size.may_bundle
-                    && pipe.conduit.storage.is_none()
+                size.may_bundle = size.suits_a_bundle()
+                    && self.system.pipes[index].conduit.storage.is_none()
                     && self.resistance(index, &self.spacing(index))?.1.unfolded().is_empty();
             }
             Ok(size)

@@ -89,8 +89,9 @@ impl Member<'_> {
         Ok(impedance * change.abs())
     }
 
-    /// Both for an outlet, whose nearest point has a closed form. A tangent anywhere else could
-    /// leap between dry and flowing for ever. The slope stays within `bounds` times the pipes' own.
+    /// Linearises an outlet at the nearest point of its curve, and returns how far that is, m.
+    /// A tangent anywhere else could leap between dry and flowing for ever. The slope stays within
+    /// `bounds` times the pipes' own.
     #[inline]
     fn touch(&mut self, outlet: Outlet, heads: &[f64], bounds: [f64; 2]) -> f64 {
         let (head, impedance) = (heads[self.from], self.impedance);

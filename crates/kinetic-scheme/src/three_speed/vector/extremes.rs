@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::span::{Span, Vector};
-use crate::cavities::VapourBlock;
+use crate::cavities::Floors;
 use crate::envelope::{EnvelopeBlock, Reach};
 use crate::shape::FaceLevels;
 
@@ -11,19 +11,9 @@ use crate::shape::FaceLevels;
 /// plateau does not widen it again at every step: 1e-10 m.
 pub(super) const SLACK: f64 = 1e-9;
 
-/// Where water boils.
-#[derive(Clone, Copy)]
-pub(super) struct Floors<'a> {
-    pub vapour: &'a [VapourBlock],
-    /// No face's floor is above this; −∞ if floors do not matter.
-    pub highest: f64,
-}
-
 impl Floors<'_> {
-    pub const NONE: Self = Self { vapour: &[], highest: f64::NEG_INFINITY };
-
     #[inline(always)]
-    pub fn is_boiling<V: Vector>(self, span: Span<V>, head: V) -> bool {
+    pub(super) fn is_boiling<V: Vector>(self, span: Span<V>, head: V) -> bool {
         head.simd_lt(self.highest).any_true()
             && self.vapour.get(span.block()).is_some_and(
                 #[inline(always)]

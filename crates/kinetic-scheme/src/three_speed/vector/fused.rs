@@ -10,10 +10,11 @@
 //! ```
 
 use super::Power;
-use super::extremes::{Extremes, Floors, SLACK, rarely};
+use super::extremes::{Extremes, SLACK, rarely};
 use super::span::{Span, Vector};
 use super::stages::{Divided, Intake, Related, Solved, after, given, store_state};
 use crate::block::{Block, Blocks, Faces, Losses, TILE_BLOCKS};
+use crate::cavities::Floors;
 use crate::envelope::EnvelopeBlock;
 use crate::prefetch::Ahead;
 use crate::scheme::{Attempt, Shortcut};
@@ -27,19 +28,8 @@ pub(super) fn step<V: Vector, const BUNDLED: bool, const POWER: bool, const CALL
     span: Span<V>,
     tile: Shortcut,
 ) -> Attempt {
-    let Shortcut {
-        cells,
-        spare,
-        geometry,
-        losses,
-        power,
-        faces,
-        envelopes,
-        vapour,
-        floor,
-        ahead,
-        ..
-    } = tile;
+    let Shortcut { cells, spare, geometry, losses, power, faces, envelopes, floors, ahead, .. } =
+        tile;
     let zero = span.splat(0.0);
     // Kept in memory: registers are scarce, and most blocks never touch it.
     let mut extremes = Extremes::new(span);
@@ -54,7 +44,7 @@ pub(super) fn step<V: Vector, const BUNDLED: bool, const POWER: bool, const CALL
         envelopes,
         ahead,
         face_levels: &geometry.face_levels,
-        floors: Floors { vapour, highest: floor },
+        floors,
         faces,
         extremes: std::hint::black_box(&mut extremes),
         kinetic: zero,

@@ -11,12 +11,13 @@ mod power;
 mod span;
 mod stages;
 
-use extremes::{Floors, SLACK};
+use extremes::SLACK;
 use fearless_simd::{Level, dispatch, f64x8};
 pub use power::Power;
 use span::{Span, Vector, native};
 
 use crate::block::{Block, Blocks, Faces, Relations};
+use crate::cavities::Floors;
 use crate::ends::EndGroup;
 use crate::envelope::{EnvelopeBlock, Reach};
 use crate::scheme::{Attempt, Shortcut, Stride, View};
@@ -152,24 +153,13 @@ fn shortcut<V: Vector, const BUNDLED: bool, const POWER: bool, const CALLED: boo
         return fused::step::<V, BUNDLED, POWER, CALLED>(first, tile);
     }
     let Shortcut {
-        cells,
-        geometry,
-        losses,
-        power,
-        stride,
-        faces,
-        envelopes,
-        vapour,
-        floor,
-        ahead,
-        ..
+        cells, geometry, losses, power, stride, faces, envelopes, floors, ahead, ..
     } = tile;
     let view = View::new(cells, geometry, losses.filter(|_| CALLED), power, stride);
     let fetch = |block: usize| {
         if BUNDLED { prefetch(&envelopes[block]) } else { ahead.fetch_share(block) }
     };
     passes::solve_faces::<V, BUNDLED, POWER>(first, view, None, faces, fetch);
-    let floors = Floors { vapour, highest: floor };
     let attempt = passes::widen(first, envelopes, geometry, faces, floors, SLACK);
     if attempt.finished {
         let fetch = |block| {

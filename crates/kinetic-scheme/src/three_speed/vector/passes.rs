@@ -2,10 +2,11 @@
 //!
 //! A sweep calls `fetch` at each block, to ask for memory that a later one needs.
 
-use super::extremes::{Extremes, Floors};
+use super::extremes::Extremes;
 use super::span::{MOST_SPANS, Span, Vector};
 use super::stages::{Divided, Intake, Related, Solved, given, store_state};
 use crate::block::{Bits, Block, Blocks, Column, Faces, LANES, TILE_BLOCKS};
+use crate::cavities::Floors;
 use crate::envelope::EnvelopeBlock;
 use crate::scheme::{Attempt, View};
 use crate::shape::Geometry;

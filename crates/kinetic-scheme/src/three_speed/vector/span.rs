@@ -20,12 +20,6 @@ pub(super) trait Vector: SimdFloat<Self::Level, Element = f64> {
             _ => previous.slide::<7>(self),
         }
     }
-
-    /// Each lane's right neighbour along the line.
-    #[inline(always)]
-    fn after(self, next: Self) -> Self {
-        self.slide::<1>(next)
-    }
 }
 
 impl<S: Simd, V: ExtractToken<S = S> + SimdFloat<S, Element = f64>> Vector for V {
@@ -59,7 +53,7 @@ pub(super) struct Span<V: Vector> {
     simd: V::Level,
     block: usize,
     /// Which of the block's spans it is.
-    pub index: usize,
+    index: usize,
 }
 
 impl<V: Vector> Span<V> {

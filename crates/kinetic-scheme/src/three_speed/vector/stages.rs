@@ -18,7 +18,7 @@ fn before<V: Vector, const BUNDLED: bool>(previous: V, current: V) -> V {
 /// Each lane's right neighbour.
 #[inline(always)]
 pub(super) fn after<V: Vector, const BUNDLED: bool>(current: V, next: V) -> V {
-    if BUNDLED { next } else { current.after(next) }
+    if BUNDLED { next } else { current.slide::<1>(next) }
 }
 
 /// The loss and the damping that laws gave for a span.
