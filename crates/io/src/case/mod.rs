@@ -19,7 +19,7 @@ use crate::source::Source;
 use crate::{InputError, Study, build, epanet, limits, text};
 
 /// The newest `format` of case files that this version reads.
-pub(crate) const FORMAT: f64 = 1.0;
+pub(crate) const FORMAT: f64 = 2.0;
 
 /// A case file or a bare EPANET network, with any keys set over it. Clones are cheap.
 ///
@@ -124,6 +124,15 @@ impl Case {
         }
     }
 
+    /// The case's `format`, which chooses its defaults: 1 unless the case or an override says more.
+    pub fn format(&self) -> u32 {
+        let given = self.layers().into_iter().rev().find_map(|layer| layer.get("format"));
+        match given.map(|item| &item.value) {
+            Some(Value::Number(format)) => *format as u32,
+            _ => 1,
+        }
+    }
+
     /// What errors call the case: the path that it was loaded from.
     pub fn name(&self) -> &str {
         &self.sources[0].name
@@ -170,12 +179,12 @@ impl fmt::Debug for Case {
 fn check_format(layer: &Map, source: &Source) -> Result<(), InputError> {
     let Some(item) = layer.get("format") else { return Ok(()) };
     let (cause, remedy) = match item.value {
-        Value::Number(FORMAT) => return Ok(()),
+        Value::Number(1.0 | FORMAT) => return Ok(()),
         Value::Number(format) if format > FORMAT && format.fract() == 0.0 => (
             format!("this case is in format {format}, newer than the format {FORMAT} read here"),
             "install a newer Kinepipe",
         ),
-        _ => ("there is no such format".into(), "write format = 1, or leave the key out"),
+        _ => ("there is no such format".into(), "write format = 2, or 1 for the first defaults"),
     };
     Err(source.error(item.span, cause).with_key("format").with_remedy(remedy))
 }

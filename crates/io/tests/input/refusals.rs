@@ -69,7 +69,7 @@ fn what_the_solver_takes_on_trust_is_refused_by_its_key() {
         ("fluid.compressibility=2e9", "at most"),
         ("defaults.pipes.length=1", "did you mean `pipe`"),
         ("import.controls=false", "no network"),
-        ("format=2", "newer"),
+        ("format=3", "newer"),
     ] {
         let Err(error) = try_main(&[set]) else { panic!("`{set}` is accepted") };
         says(&error, words);
@@ -90,7 +90,7 @@ fn a_force_is_refused_across_a_bend() {
 
 #[test]
 fn a_newer_format_is_refused_before_its_unknown_keys() {
-    says(from_text("cooling = true\nformat = 2").unwrap_err(), "install a newer Kinepipe");
+    says(from_text("cooling = true\nformat = 3").unwrap_err(), "install a newer Kinepipe");
 }
 
 #[test]

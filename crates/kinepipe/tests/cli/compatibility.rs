@@ -93,7 +93,7 @@ fn a_newer_format_is_refused_and_left_alone() {
     let desk = desk();
     desk.write(
         "newer.toml",
-        desk.read("case.toml").replace("format = 1\n", "format = 2\nnovelty = 1\n"),
+        desk.read("case.toml").replace("format = 1\n", "format = 3\nnovelty = 1\n"),
     );
     desk.run("run newer.toml").exits(2).complains("format 2");
     for folder in ["run", "sweep"] {
