@@ -95,14 +95,14 @@ fn a_newer_format_is_refused_and_left_alone() {
         "newer.toml",
         desk.read("case.toml").replace("format = 1\n", "format = 3\nnovelty = 1\n"),
     );
-    desk.run("run newer.toml").exits(2).complains("format 2");
+    desk.run("run newer.toml").exits(2).complains("format 3");
     for folder in ["run", "sweep"] {
         let mut summary = desk.summary(folder);
         (summary["format"], summary["extremes"]) = (2.into(), "of another shape".into());
         desk.write(&format!("{folder}/summary.json"), summary.to_string());
         let before = desk.files(folder);
         desk.run(&format!("report {folder}")).exits(2).complains("format 2").complains("upgrade");
-        desk.run(&format!("{folder} case.toml --out {folder}")).exits(2).complains("format 2");
+        desk.run(&format!("{folder} case.toml --out {folder}")).exits(2).complains("format 3");
         assert!(desk.files(folder) == before);
     }
 }
