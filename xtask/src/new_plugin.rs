@@ -128,15 +128,16 @@ fn check_name(name: &str, root: &Path, is_member: bool) -> Result<()> {
 }
 
 fn manifest(name: &str, root: &Path, is_member: bool) -> String {
-    let dependency = |folder: &str| match is_member {
+    let dependency = |folder: &str, features: &str| match is_member {
         true => format!("kinepipe-{folder}.workspace = true"),
         false => {
             // A JSON string is a TOML string too.
             let path = Value::from(root.join("crates").join(folder).to_string_lossy());
-            format!("kinepipe-{folder} = {{ path = {path} }}")
+            format!("kinepipe-{folder} = {{ path = {path}{features} }}")
         }
     };
-    let (kit, testkit) = (dependency("plugin"), dependency("testkit"));
+    let (kit, testkit) =
+        (dependency("plugin", ""), dependency("testkit", ", default-features = false"));
     let own_workspace = r#"
 # This crate stands alone, even inside another workspace's folder.
 [workspace]
@@ -162,6 +163,7 @@ doctest = false
 {kit}
 
 [dev-dependencies]
+# Add the feature "report" if a test needs report.html.
 {testkit}
 {}"#,
         if is_member { "" } else { own_workspace }

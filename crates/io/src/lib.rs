@@ -1,24 +1,19 @@
-//! Everything that Kinepipe reads and writes: case files, EPANET networks, CSV and stored results.
+//! The case file: its layers and keys, and the system that is built from them.
 
 mod build;
 mod case;
 pub mod epanet;
-mod error;
 mod field;
 mod keys;
 mod layer;
-pub mod limits;
-pub mod results;
 mod schema;
-pub mod sheet;
-mod source;
 mod study;
-mod suggest;
-pub mod text;
-pub mod units;
 
 pub use case::{Case, NamedFile, Scenario, Sweep};
-pub use error::InputError;
+pub use kinepipe_input::{InputError, limits, text};
+use kinepipe_input::{error, source, suggest};
+pub use kinepipe_sheet as sheet;
+pub use kinepipe_units as units;
 pub use layer::toml_key;
 pub use schema::schema;
 pub use study::{Column, DeviceDetails, NodeDetails, PipeDetails, Probe, Study};

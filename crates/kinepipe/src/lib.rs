@@ -23,37 +23,18 @@
 //!
 //! Warnings are kept in the results, and logged through `tracing`.
 
-mod check;
 #[cfg(feature = "cli")]
 pub mod cli;
-mod describe;
-mod engine;
-mod error;
-mod fingerprint;
-mod options;
-mod page;
-mod parallel;
-mod recorder;
-mod run;
-mod size;
-mod steady;
-mod sweep;
-mod verify;
 
-pub use check::Check;
-pub use engine::Engine;
-pub use error::Error;
-pub use kinepipe_io::results::{Results, ScenarioResult, SweepResults};
+pub use kinepipe_engine::{Check, Engine, Error, RunOptions, Steady, SweepFolder, VERSION};
+pub use kinepipe_engine::{Search, Sizing, Trial};
 pub use kinepipe_io::{Case, InputError};
 pub use kinepipe_plugin as plugin;
-pub use options::RunOptions;
-pub use size::{Search, Sizing, Trial};
-pub use steady::Steady;
-pub use sweep::SweepFolder;
+pub use kinepipe_results::{Results, ScenarioResult, SweepResults};
 
 /// The parts of [`Results`] and of [`SweepResults`].
 pub mod results {
-    pub use kinepipe_io::results::{
+    pub use kinepipe_results::{
         Breach, Cavities, Column, ColumnErrors, Device, EnvelopePoint, ErrorEstimate, Extreme,
         Extremes, FORMAT, FluidProperties, Frame, Inputs, Layout, Leg, Location, Node, Pipe,
         PipeVerdict, Plugin, Probe, Profile, ResultsError, ScenarioRow, Series, Setting, Status,
@@ -61,6 +42,3 @@ pub mod results {
         WorstPoint,
     };
 }
-
-/// The version of Kinepipe.
-pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -23,7 +23,7 @@ pub use sweep::sweep;
 pub enum Error {
     /// The stored results cannot be read.
     #[error(transparent)]
-    Results(#[from] kinepipe_io::results::ResultsError),
+    Results(#[from] kinepipe_results::ResultsError),
     /// What was asked for is not in the results.
     #[error("{0}")]
     Mismatch(String),

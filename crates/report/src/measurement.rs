@@ -1,6 +1,6 @@
 //! A measured trace, and how far a run is from it.
 
-use kinepipe_io::results::{Results, Trace};
+use kinepipe_results::{Results, Trace};
 
 use crate::Error;
 
@@ -100,7 +100,7 @@ impl Measurement {
 
 #[cfg(test)]
 mod tests {
-    use kinepipe_io::results::{Column, SeriesWriter};
+    use kinepipe_results::{Column, SeriesWriter};
 
     use super::*;
 

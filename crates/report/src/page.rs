@@ -1,7 +1,7 @@
 //! Puts words, numbers, styles and scripts together in one file.
 
 use askama::Template;
-use kinepipe_io::text::printable;
+use kinepipe_results::printable;
 
 use crate::Error;
 use crate::content::{Card, Facts, Finding, Table, Text};

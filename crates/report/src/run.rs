@@ -1,6 +1,6 @@
 //! The page of one run.
 
-use kinepipe_io::results::Results;
+use kinepipe_results::Results;
 
 use crate::Error;
 use crate::content::{Text, count, inputs, text, verdict};

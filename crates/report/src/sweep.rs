@@ -1,7 +1,7 @@
 //! The page of a sweep.
 
-use kinepipe_io::results::{EnvelopePoint, Extremes, ScenarioRow, Status};
-use kinepipe_io::results::{SweepResults, WorstEnvelope, WorstPoint};
+use kinepipe_results::{EnvelopePoint, Extremes, ScenarioRow, Status};
+use kinepipe_results::{SweepResults, WorstEnvelope, WorstPoint};
 
 use crate::Error;
 use crate::content::{Card, Facts, Finding, Table, Text, Tone, count, inputs, text, verdict};

@@ -1,8 +1,8 @@
 //! The page stays small on the largest results, and still holds every extreme.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use kinepipe_io::results::{Column, EnvelopePoint, Frame, Leg, Node, Pipe, Probe, Profile};
-use kinepipe_io::results::{Results, SeriesWriter};
+use kinepipe_results::{Column, EnvelopePoint, Frame, Leg, Node, Pipe, Probe, Profile};
+use kinepipe_results::{Results, SeriesWriter};
 use serde_json::Value;
 
 const LIMIT: usize = 15_000_000;

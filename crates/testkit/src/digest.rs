@@ -1,6 +1,6 @@
 //! The text of a snapshot.
 
-use kinepipe::Results;
+use kinepipe_results::Results;
 
 /// The run is sampled at the start and after each of this many equal parts.
 const PARTS: usize = 5;
@@ -58,7 +58,7 @@ fn series(results: &Results) -> Vec<Vec<String>> {
 fn pipes(results: &Results) -> Vec<Vec<String>> {
     let header = ["pipe", "head_min_m", "head_max_m", "pressure_head_min_m", "pressure_head_max_m"];
     let mut rows = vec![header.map(String::from).into()];
-    let mut add = |name: &str, envelopes: &[Vec<kinepipe::results::EnvelopePoint>]| {
+    let mut add = |name: &str, envelopes: &[Vec<kinepipe_results::EnvelopePoint>]| {
         let extremes = envelopes.iter().flatten().fold([f64::NAN; 4], |[a, b, c, d], point| {
             let (low, high) = (point.pressure_head_min, point.pressure_head_max);
             [a.min(point.head_min), b.max(point.head_max), c.min(low), d.max(high)]

@@ -21,8 +21,10 @@ use std::process::Command;
 
 pub use digest::digest;
 pub use insta::{self, assert_snapshot};
-pub use kinepipe::{Case, Engine, Results, RunOptions};
+pub use kinepipe_engine::{Engine, Error, RunOptions};
+pub use kinepipe_io::Case;
 use kinepipe_plugin::{C_HEADER, Declaration};
+pub use kinepipe_results::Results;
 
 /// A case, with the types that it needs.
 #[derive(Debug, Clone)]
@@ -93,7 +95,7 @@ impl Rig {
     }
 
     /// Runs the case, for a test that expects it to be refused or to fail.
-    pub fn try_run(&self) -> Result<Results, kinepipe::Error> {
+    pub fn try_run(&self) -> Result<Results, Error> {
         self.engine.run(&self.case, &self.options)
     }
 

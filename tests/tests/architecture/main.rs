@@ -15,13 +15,29 @@ const ARROWS: &[(&str, &[&str])] = &[
     ("plugin-host", &["plugin"]),
     ("kinetic-scheme", &["plugin", "geometry", "model"]),
     ("network", &["plugin", "geometry", "model", "kinetic-scheme"]),
-    ("io", &["plugin", "geometry", "model", "network"]),
-    ("report", &["io"]),
+    ("input", &[]),
+    ("units", &["plugin", "input"]),
+    ("sheet", &["plugin", "input", "units"]),
+    ("io", &["plugin", "geometry", "model", "network", "input", "units", "sheet"]),
+    ("results", &["input"]),
+    ("report", &["results"]),
+    ("study", &["plugin", "network", "io", "results"]),
     (
-        "kinepipe",
-        &["plugin", "model", "boundary-conditions", "network", "io", "plugin-host", "report"],
+        "engine",
+        &[
+            "plugin",
+            "model",
+            "boundary-conditions",
+            "network",
+            "io",
+            "plugin-host",
+            "results",
+            "report",
+            "study",
+        ],
     ),
-    ("testkit", &["plugin", "network", "kinepipe"]),
+    ("kinepipe", &["plugin", "io", "results", "report", "engine"]),
+    ("testkit", &["plugin", "network", "io", "results", "study", "engine"]),
     ("python", &["plugin", "report", "kinepipe"]),
 ];
 
@@ -29,7 +45,7 @@ const ARROWS: &[(&str, &[&str])] = &[
 const LIBRARIES: &[(&str, &[&str])] = &[
     ("libloading", &["plugin-host"]),
     ("pyo3", &["python"]),
-    ("toml", &["io"]),
+    ("toml", &["io", "results"]),
     ("clap", &["kinepipe"]),
 ];
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use super::Terminal;
+use super::terminal::Terminal;
 use crate::{Case, Engine, Error, RunOptions};
 
 #[derive(Args)]

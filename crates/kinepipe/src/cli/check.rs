@@ -1,8 +1,9 @@
 use clap::Args;
 
 use super::arguments::Input;
+use super::steady;
+use super::terminal::Terminal;
 use super::words::{count, rounded, wall_time};
-use super::{Terminal, steady};
 use crate::Error;
 
 const EXAMPLES: &str = "\

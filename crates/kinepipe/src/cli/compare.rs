@@ -3,13 +3,14 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
-use kinepipe_io::results::{Results, ResultsError};
 use kinepipe_report::Comparison;
+use kinepipe_results::{Results, ResultsError};
 
-use super::Terminal;
 use super::measured::Measured;
+use super::terminal::Terminal;
+use super::words::page_error;
 use super::words::{metres, place_and_time};
-use crate::{Error, page};
+use crate::Error;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,13 +45,13 @@ impl Compare {
         let names = names(&self.folders);
         let mut comparison = Comparison::new(&names[0], Results::open(&self.folders[0])?);
         for (name, folder) in names.iter().zip(&self.folders).skip(1) {
-            comparison.add_run(name, Results::open(folder)?).map_err(page::explain)?;
+            comparison.add_run(name, Results::open(folder)?).map_err(page_error)?;
         }
         let misfits = self.measured.add_to(&mut comparison)?;
         let is_page =
             |path: &Path| path.extension().is_some_and(|end| end == "html" || end == "htm");
         let path = if is_page(&self.out) { self.out } else { self.out.join("comparison.html") };
-        write(&path, &comparison.render().map_err(page::explain)?)?;
+        write(&path, &comparison.render().map_err(page_error)?)?;
 
         let mut rows =
             vec![["run", "highest pressure", "", "lowest pressure", ""].map(String::from).into()];

@@ -1,7 +1,7 @@
 use clap::Args;
 
-use super::Terminal;
 use super::arguments::Plugins;
+use super::terminal::Terminal;
 use crate::Error;
 
 const EXAMPLES: &str = "\

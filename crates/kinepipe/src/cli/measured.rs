@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use kinepipe_io::results::{Column, FluidProperties};
 use kinepipe_io::sheet::Sheet;
 use kinepipe_plugin::Fluid;
 use kinepipe_report::{Comparison, Measurement};
+use kinepipe_results::{Column, FluidProperties};
 
+use super::words::page_error;
 use super::words::{count, rounded};
-use crate::{Error, page};
+use crate::Error;
 
 #[derive(Args)]
 #[command(next_help_heading = "Measured traces")]
@@ -67,7 +68,7 @@ impl Measured {
             let name = file.file_name().unwrap_or_default().to_string_lossy();
             let misfits = comparison
                 .add_measurement(Measurement::new(&name, &column.name, samples))
-                .map_err(page::explain)?;
+                .map_err(page_error)?;
             for ((run, _), misfit) in comparison.runs().zip(misfits) {
                 let Some(misfit) = misfit else {
                     tracing::warn!("the run {run} has no `{}` at the times of {name}", column.name);

@@ -3,9 +3,9 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use kinepipe_io::results::ResultsError;
+use kinepipe_results::ResultsError;
 
-use super::Terminal;
+use super::terminal::Terminal;
 use crate::Error;
 
 const TEMPLATES: [(&str, &str); 3] = [

@@ -1,10 +1,12 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use kinepipe_io::results::{Results, SweepResults, add_file, read_summary};
+use kinepipe_engine::PAGE;
+use kinepipe_results::{Results, SweepResults, SweepSummary, add_file, read_summary};
 
-use super::Terminal;
-use crate::{Error, page};
+use super::terminal::Terminal;
+use super::words::page_error;
+use crate::Error;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,13 +28,13 @@ pub(super) struct Report {
 impl Report {
     pub fn execute(self, terminal: &Terminal) -> Result<u8, Error> {
         terminal.hush(self.quiet);
-        let is_sweep = read_summary::<serde_json::Value>(&self.folder, "sweep").is_ok();
+        let is_sweep = read_summary::<SweepSummary>(&self.folder, "sweep").is_ok();
         let html = match is_sweep {
             true => kinepipe_report::sweep(&SweepResults::open(&self.folder)?),
             false => kinepipe_report::render(&Results::open(&self.folder)?),
         };
-        add_file(&self.folder, page::NAME, &html.map_err(page::explain)?)?;
-        terminal.say(format!("The report is {}", self.folder.join(page::NAME).display()));
+        add_file(&self.folder, PAGE, &html.map_err(page_error)?)?;
+        terminal.say(format!("The report is {}", self.folder.join(PAGE).display()));
         Ok(0)
     }
 }

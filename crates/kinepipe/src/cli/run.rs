@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use kinepipe_io::results::{Breach, Results, Summary, Verification};
+use kinepipe_results::{Breach, Results, Summary, Verification};
 
-use super::Terminal;
 use super::arguments::{Effort, Input};
+use super::terminal::Terminal;
 use super::words::{
     PRESSURES_FIRST, count, extreme_row, metres, place_and_time, rounded, wall_time,
 };

@@ -1,7 +1,7 @@
 use clap::Args;
 
-use super::Terminal;
 use super::arguments::{Effort, Input};
+use super::terminal::Terminal;
 use super::words::metres;
 use crate::{Error, Search, Sizing, Trial};
 
@@ -47,11 +47,10 @@ pub(super) struct Size {
 impl Size {
     pub fn execute(self, terminal: &Terminal) -> Result<u8, Error> {
         let (engine, case) = self.input.load()?;
-        let Self {
-            key, from, to, template, largest, max_pressure, min_pressure, tolerance, ..
-        } = self;
-        let search =
-            Search { key, from, to, template, largest, max_pressure, min_pressure, tolerance };
+        let (mut search, largest) = (Search::new(&self.key, &self.from, &self.to), self.largest);
+        (search.template, search.largest, search.tolerance) =
+            (self.template, largest, self.tolerance);
+        (search.max_pressure, search.min_pressure) = (self.max_pressure, self.min_pressure);
         let sizing = engine.size(&case, &search, &self.effort.options(terminal))?;
         let value =
             |trial: &Trial| format!("{} {}", trial.value, sizing.unit).trim_end().to_owned();

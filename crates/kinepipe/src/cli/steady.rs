@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use kinepipe_io::results::{Layout, Node, Pipe};
+use kinepipe_results::{Layout, Node, Pipe};
 
-use super::Terminal;
 use super::arguments::Input;
+use super::terminal::Terminal;
 use super::words::{count, metres, rounded};
 use crate::{Error, RunOptions};
 

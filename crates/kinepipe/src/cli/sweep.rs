@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use kinepipe_io::results::{Status, SweepResults};
+use kinepipe_results::{Status, SweepResults};
 
-use super::Terminal;
 use super::arguments::{Effort, Input};
+use super::terminal::Terminal;
 use super::words::{PRESSURES_FIRST, count, extreme_row, metres};
 use crate::Error;
 

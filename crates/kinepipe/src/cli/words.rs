@@ -1,6 +1,8 @@
 //! Numbers and extremes as people read them.
 
-use kinepipe_io::results::{Extreme, FluidProperties};
+use kinepipe_results::{Extreme, FluidProperties};
+
+use crate::{Error, InputError};
 
 /// The four extremes, in the order of `Extremes::each`.
 pub(super) const EXTREMES: [&str; 4] =
@@ -62,4 +64,12 @@ pub(super) fn extreme_row(
         if which >= 2 { format!("{bar:.2} bar") } else { String::new() },
         place_and_time(extreme),
     ]
+}
+
+/// Not a `From`, which would put the report crate's error into the public interface.
+pub(super) fn page_error(error: kinepipe_report::Error) -> Error {
+    match error {
+        kinepipe_report::Error::Results(error) => error.into(),
+        other => InputError::new(other.to_string()).into(),
+    }
 }

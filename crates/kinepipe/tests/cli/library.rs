@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use kinepipe::plugin::{self, Connection, Device, DeviceType, Flow, Residual, Step};
 use kinepipe::{Case, Engine, Error, Results, RunOptions};
-use kinepipe_io::results::summarise_warnings;
+use kinepipe_results::summarise_warnings;
 
 use crate::support::{Desk, LINE, highest, lowest, workspace};
 

@@ -3,8 +3,8 @@
 mod tables;
 mod union;
 
-use kinepipe_io::results::{Column, Layout, Probe, Results};
-use kinepipe_io::text::printable;
+use kinepipe_results::printable;
+use kinepipe_results::{Column, Layout, Probe, Results};
 
 use crate::content::{Finding, Text, text, verdict};
 use crate::data::{Chart, Data, Index, Layer, Line, SAMPLES, describe, outline};

@@ -1,6 +1,6 @@
 //! The tables of a comparison.
 
-use kinepipe_io::results::{Extreme, Results};
+use kinepipe_results::{Extreme, Results};
 
 use super::Comparison;
 use crate::content::{Table, Text, inputs, text, verdict};

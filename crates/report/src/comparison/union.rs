@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use kinepipe_io::results::{EnvelopePoint, Layout, Node, Results};
+use kinepipe_results::{EnvelopePoint, Layout, Node, Results};
 
 /// The first run's network, in its order, and then what the others add.
 pub(super) struct Union<'a> {

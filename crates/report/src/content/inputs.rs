@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use kinepipe_io::results::{Device, Layout, Plugin, Results, Setting};
+use kinepipe_results::{Device, Layout, Plugin, Results, Setting};
 
 use super::{Facts, Table, Text, count, text};
 

@@ -1,8 +1,8 @@
 //! Running text. Words are always escaped, and quantities can be shown in other units.
 
 use askama::Template;
-use kinepipe_io::results::{FluidProperties, Location};
-use kinepipe_io::text::printable;
+use kinepipe_results::printable;
+use kinepipe_results::{FluidProperties, Location};
 
 /// Joins words, quantities and other texts.
 macro_rules! text {

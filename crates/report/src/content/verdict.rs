@@ -1,6 +1,6 @@
 //! The opening of a page: what the extremes are, and what they mean.
 
-use kinepipe_io::results::{Breach, Extreme, FluidProperties, Results, Summary};
+use kinepipe_results::{Breach, Extreme, FluidProperties, Results, Summary};
 
 use super::{Card, Finding, Table, Text, Tone, count, text};
 

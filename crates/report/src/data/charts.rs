@@ -1,6 +1,6 @@
 //! Histories, grouped into charts.
 
-use kinepipe_io::results::{Column, Layout, Probe, Results, Trace};
+use kinepipe_results::{Column, Layout, Probe, Results, Trace};
 use serde::Serialize;
 
 use super::Index;

@@ -1,6 +1,6 @@
 //! One set of envelopes over the network.
 
-use kinepipe_io::results::{EnvelopePoint, Extremes, Layout, Node, Profile};
+use kinepipe_results::{EnvelopePoint, Extremes, Layout, Node, Profile};
 use serde::Serialize;
 
 use super::Index;

@@ -6,7 +6,7 @@ mod network;
 mod packed;
 mod scenarios;
 
-use kinepipe_io::results::{Layout, Leg, Profile};
+use kinepipe_results::{Layout, Leg, Profile};
 use serde::Serialize;
 
 pub(crate) use charts::{Chart, Line, SAMPLES, Section, charts_of_run, describe, outline};

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use kinepipe_io::results::{Device, Layout, Location, Node, Pipe};
+use kinepipe_results::{Device, Layout, Location, Node, Pipe};
 use serde::Serialize;
 
 use super::packed::{Floats, Indices};

@@ -1,6 +1,6 @@
 //! The extreme pressures of a sweep's scenarios.
 
-use kinepipe_io::results::{Extremes, ScenarioRow, SweepResults};
+use kinepipe_results::{Extremes, ScenarioRow, SweepResults};
 use serde::Serialize;
 
 use super::packed::Floats;

@@ -1,0 +1,109 @@
+use std::path::{Path, PathBuf};
+
+use kinepipe_io::InputError;
+use kinepipe_plugin::{DeviceType, FrictionType, Registry};
+use kinepipe_plugin_host::{Cause, PluginInfo, load};
+use kinepipe_results::Plugin;
+
+use crate::{Error, fingerprint};
+
+/// Runs cases with the device types and friction laws that it knows.
+#[derive(Debug, Clone)]
+pub struct Engine {
+    pub(crate) registry: Registry,
+    pub(crate) plugins: Vec<Plugin>,
+    libraries: Vec<PathBuf>,
+    /// A digest of each library. There is none once a type comes from code that we cannot see.
+    pub(crate) digests: Option<Vec<u128>>,
+}
+
+impl Engine {
+    /// An engine with the built-in types alone.
+    pub fn new() -> Self {
+        let mut registry = Registry::default();
+        for device in kinepipe_boundary_conditions::built_in() {
+            registry.add_device(device).expect("built-in names differ");
+        }
+        for law in kinepipe_model::friction::built_in() {
+            registry.add_friction_law(law).expect("built-in names differ");
+        }
+        Self { registry, plugins: Vec::new(), libraries: Vec::new(), digests: Some(Vec::new()) }
+    }
+
+    /// Loads a plugin library, or all those in a folder. This runs their code.
+    pub fn load_plugin(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
+        let loaded =
+            load(path, &mut self.registry).map_err(|error| InputError::new(error.to_string()))?;
+        self.remember(loaded);
+        Ok(self)
+    }
+
+    /// Loads the files and folders that `KINEPIPE_PLUGIN_PATH` lists, as the command line does.
+    pub fn load_plugins_from_environment(&mut self) -> Result<&mut Self, Error> {
+        let list = std::env::var_os("KINEPIPE_PLUGIN_PATH").unwrap_or_default();
+        // An empty entry must not mean the current folder, which may be a stranger's.
+        for path in std::env::split_paths(&list).filter(|path| !path.as_os_str().is_empty()) {
+            match load(path, &mut self.registry) {
+                Ok(loaded) => self.remember(loaded),
+                Err(error) if error.cause == Cause::EmptyFolder => {}
+                Err(error) => {
+                    return Err(Error::refusal(error, "this path comes from KINEPIPE_PLUGIN_PATH"));
+                }
+            }
+        }
+        Ok(self)
+    }
+
+    /// Adds a device type of this program's own. Sweeps then never reuse earlier results.
+    pub fn add_device(&mut self, device: DeviceType) -> Result<&mut Self, Error> {
+        self.registry.add_device(device).map_err(|error| InputError::new(error.to_string()))?;
+        self.digests = None;
+        Ok(self)
+    }
+
+    /// Adds a friction law of this program's own. Sweeps then never reuse earlier results.
+    pub fn add_friction_law(&mut self, law: FrictionType) -> Result<&mut Self, Error> {
+        self.registry.add_friction_law(law).map_err(|error| InputError::new(error.to_string()))?;
+        self.digests = None;
+        Ok(self)
+    }
+
+    /// The types that a case may name.
+    pub fn registry(&self) -> &Registry {
+        &self.registry
+    }
+
+    /// The plugins loaded.
+    pub fn plugins(&self) -> &[Plugin] {
+        &self.plugins
+    }
+
+    /// The JSON Schema of a case file, plugins' types included.
+    pub fn schema(&self) -> String {
+        format!("{:#}", kinepipe_io::schema(&self.registry))
+    }
+
+    /// The plugin that a type comes from.
+    pub(crate) fn plugin_of(&self, name: &str) -> Option<&Plugin> {
+        let library = self.registry.library(name)?;
+        self.libraries.iter().position(|known| known == library).map(|index| &self.plugins[index])
+    }
+
+    fn remember(&mut self, loaded: Vec<PluginInfo>) {
+        for library in loaded {
+            let digest = fingerprint::of_file(&library.path);
+            self.digests =
+                self.digests.take().zip(digest).map(|(known, new)| [known, vec![new]].concat());
+            let mut plugin = Plugin::default();
+            (plugin.name, plugin.version) = (library.name, library.version);
+            self.plugins.push(plugin);
+            self.libraries.push(library.path);
+        }
+    }
+}
+
+impl Default for Engine {
+    fn default() -> Self {
+        Self::new()
+    }
+}

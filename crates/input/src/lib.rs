@@ -1,0 +1,9 @@
+//! What every reader of input shares: decoded text, places in it, errors that quote them, and limits.
+
+pub mod error;
+pub mod limits;
+pub mod source;
+pub mod suggest;
+pub mod text;
+
+pub use error::InputError;

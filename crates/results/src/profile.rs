@@ -1,0 +1,57 @@
+//! Paths through the network, and pictures of the wave along them.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Layout, ResultsError, folder};
+
+/// A path through the network, to be drawn as a long section.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Profile {
+    /// Where it runs, in words.
+    pub name: String,
+    /// Its pipes, in order. Devices between them have no length.
+    pub legs: Vec<Leg>,
+    /// The distances along the path at which frames hold heads, never falling.
+    pub chainages_m: Vec<f64>,
+    /// The wave, in order of time; none for a path chosen after the run.
+    pub frames: Vec<Frame>,
+}
+
+/// One pipe of a path.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Leg {
+    /// Its index in [`Layout::pipes`].
+    pub pipe: usize,
+    /// Whether the path runs from the pipe's `to` to its `from`.
+    pub reversed: bool,
+}
+
+/// The total head along a path at one moment.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The moment.
+    pub time_s: f64,
+    /// One head for each of [`Profile::chainages_m`]. They are for drawing, so in single precision.
+    pub heads_m: Vec<f32>,
+}
+
+impl Profile {
+    pub(super) fn read_all(folder: &Path, layout: &Layout) -> Result<Vec<Self>, ResultsError> {
+        let path = folder.join("profiles.json");
+        let profiles: Vec<Self> = folder::read_json(&path)?;
+        let fit = profiles.iter().all(|profile| profile.fits(layout));
+        fit.then_some(profiles)
+            .ok_or(ResultsError::malformed(path, "it does not match layout.json"))
+    }
+
+    fn fits(&self, layout: &Layout) -> bool {
+        self.legs.iter().all(|leg| leg.pipe < layout.pipes.len())
+            && self.frames.iter().all(|frame| frame.heads_m.len() == self.chainages_m.len())
+    }
+}

@@ -1,0 +1,139 @@
+//! The CSV files of a run, other than its series.
+
+use std::fs::File;
+use std::path::Path;
+
+use super::{Layout, Pipe, Results, ResultsError, Staging, read_sheet, sheet};
+
+const ENVELOPE: &str = "pipe,x_m,elevation_m,head_initial_m,head_min_m,head_max_m,\
+                        pressure_head_min_m,pressure_head_max_m,cavity_volume_max_m3";
+
+/// The extremes over a run at one place in a pipe. Heads are in metres.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct EnvelopePoint {
+    /// The distance along the pipe, m.
+    pub x: f64,
+    /// The axis's elevation, m.
+    pub elevation: f64,
+    /// The steady total head.
+    pub head_initial: f64,
+    /// The lowest total head.
+    pub head_min: f64,
+    /// The highest total head.
+    pub head_max: f64,
+    /// The lowest pressure head.
+    pub pressure_head_min: f64,
+    /// The highest pressure head.
+    pub pressure_head_max: f64,
+    /// The largest vapour cavity, m³; at a pipe's end, its node's.
+    pub cavity_volume_max: f64,
+}
+
+/// Stages `steady-nodes.csv` and `steady-links.csv`.
+pub fn write_steady(staging: &mut Staging, layout: &Layout) -> Result<(), ResultsError> {
+    let mut sheet = staging.sheet("steady-nodes.csv", ["node", "head_m", "pressure_head_m"])?;
+    for node in &layout.nodes {
+        let head = node.head_initial_m;
+        sheet.text(&node.id).numbers(&[head, head - node.elevation_m]).end_row()?;
+    }
+    sheet.finish()?;
+    let mut sheet = staging.sheet("steady-links.csv", ["link", "discharge_m3s"])?;
+    for pipe in &layout.pipes {
+        sheet.text(&pipe.id).number(pipe.discharge_m3s).end_row()?;
+    }
+    for device in layout.devices.iter().filter(|device| device.to.is_some()) {
+        sheet.text(&device.id).number(device.discharge_m3s).end_row()?;
+    }
+    sheet.finish().map(drop)
+}
+
+pub(super) fn write_envelopes(
+    staging: &mut Staging,
+    results: &Results,
+) -> Result<(), ResultsError> {
+    let mut sheet = staging.sheet("envelope.csv", ENVELOPE.split(','))?;
+    for (pipe, envelope) in results.layout.pipes.iter().zip(&results.envelopes) {
+        for point in envelope {
+            sheet.text(&pipe.id).numbers(&[point.x, point.elevation, point.head_initial]);
+            sheet.numbers(&[point.head_min, point.head_max]);
+            sheet.numbers(&[point.pressure_head_min, point.pressure_head_max]);
+            sheet.number(point.cavity_volume_max).end_row()?;
+        }
+    }
+    sheet.finish().map(drop)
+}
+
+pub(super) fn read_envelopes(
+    path: &Path,
+    layout: &Layout,
+) -> Result<Vec<Vec<EnvelopePoint>>, ResultsError> {
+    let file = File::open(path).map_err(ResultsError::reading(path))?;
+    let ids = layout.pipes.iter().map(|pipe| pipe.id.as_str());
+    let indices: std::collections::HashMap<_, usize> = ids.zip(0..).collect();
+    let mut envelopes = vec![Vec::new(); layout.pipes.len()];
+    read_sheet(file, path, &ENVELOPE.split(',').collect::<Vec<_>>(), |fields| {
+        let pipe = indices.get(fields[0]).ok_or_else(|| format!("no pipe is `{}`", fields[0]))?;
+        let mut point = EnvelopePoint::default();
+        let values = [
+            &mut point.x,
+            &mut point.elevation,
+            &mut point.head_initial,
+            &mut point.head_min,
+            &mut point.head_max,
+            &mut point.pressure_head_min,
+            &mut point.pressure_head_max,
+            &mut point.cavity_volume_max,
+        ];
+        for (value, field) in values.into_iter().zip(&fields[1..]) {
+            *value = sheet::parse(field)?;
+        }
+        envelopes[*pipe].push(point);
+        Ok(())
+    })?;
+    match layout.pipes.iter().zip(&envelopes).find(|(pipe, envelope)| !is_whole(pipe, envelope)) {
+        Some((pipe, _)) => Err(ResultsError::malformed(
+            path,
+            format!("it lacks all or part of pipe `{}`", pipe.id),
+        )),
+        None => Ok(envelopes),
+    }
+}
+
+fn is_whole(pipe: &Pipe, envelope: &[EnvelopePoint]) -> bool {
+    matches!(envelope, [_, .., end] if end.x >= pipe.length_m * (1.0 - 1e-6))
+}
+
+pub(super) fn write_node_envelopes(
+    staging: &mut Staging,
+    layout: &Layout,
+) -> Result<(), ResultsError> {
+    let header = ENVELOPE.split(',').skip(2);
+    let mut sheet = staging.sheet("node-envelope.csv", std::iter::once("node").chain(header))?;
+    for node in &layout.nodes {
+        let (low, high, elevation) = (node.head_min_m, node.head_max_m, node.elevation_m);
+        sheet.text(&node.id).numbers(&[elevation, node.head_initial_m, low, high]);
+        sheet.numbers(&[low - elevation, high - elevation, node.cavity_volume_max_m3]).end_row()?;
+    }
+    sheet.finish().map(drop)
+}
+
+pub(super) fn write_verdicts(staging: &mut Staging, results: &Results) -> Result<(), ResultsError> {
+    let header = "pipe,verdict,pressure_head_max_m,x_of_max_m,rating_m,\
+                  pressure_head_min_m,x_of_min_m,lowest_allowed_m,cavity_volume_max_m3";
+    let mut sheet = staging.sheet("verdicts.csv", header.split(','))?;
+    for (pipe, verdict) in results.layout.pipes.iter().zip(results.verdicts()) {
+        sheet.text(&pipe.id).text(match (verdict.above_rating, verdict.below_lowest_allowed) {
+            (true, true) => "too high and too low",
+            (true, false) => "too high",
+            (false, true) => "too low",
+            _ if pipe.rating_m.or(pipe.lowest_allowed_m).is_none() => "no limits",
+            _ if !results.summary.complete => "incomplete",
+            _ => "ok",
+        });
+        sheet.numbers(&[verdict.pressure_head_max_m, verdict.x_of_max_m]).number(pipe.rating_m);
+        sheet.numbers(&[verdict.pressure_head_min_m, verdict.x_of_min_m]);
+        sheet.number(pipe.lowest_allowed_m).number(verdict.cavity_volume_max_m3).end_row()?;
+    }
+    sheet.finish().map(drop)
+}

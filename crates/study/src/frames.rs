@@ -1,0 +1,88 @@
+//! The wave along each profile, sampled for the page's animation.
+
+use kinepipe_network::{Snapshot, Spot};
+use kinepipe_results::{Frame, Layout, Leg, Profile, with_fields};
+
+const FRAMES: f64 = 360.0;
+const STATIONS: usize = 160;
+
+/// Takes a bounded number of frames of a bounded size, evenly over a run.
+#[derive(Debug)]
+pub struct FrameSampler {
+    paths: Vec<Path>,
+    interval: f64,
+    next: f64,
+}
+
+#[derive(Debug)]
+struct Path {
+    profile: Profile,
+    /// The pipe and the distance of each chainage, until the first frame turns them into `spots`.
+    places: Vec<(usize, f64)>,
+    spots: Vec<Spot>,
+}
+
+impl FrameSampler {
+    /// Watches `profiles` for `duration` seconds.
+    pub fn new(layout: &Layout, profiles: Vec<Profile>, duration: f64) -> Self {
+        let path = |mut profile: Profile| {
+            let places;
+            (profile.chainages_m, places) = stations(layout, &profile.legs).into_iter().unzip();
+            Path { profile, places, spots: Vec::new() }
+        };
+        let paths = profiles.into_iter().map(path).collect();
+        Self { paths, interval: duration / FRAMES, next: 0.0 }
+    }
+
+    /// Takes a frame if one is due.
+    pub fn observe(&mut self, snapshot: &dyn Snapshot) {
+        let time_s = snapshot.time();
+        if time_s < self.next {
+            return;
+        }
+        self.next = ((time_s / self.interval).floor() + 1.0) * self.interval;
+        for Path { profile, places, spots } in &mut self.paths {
+            spots.extend(places.drain(..).map(|(pipe, x)| snapshot.find(pipe, x)));
+            let heads_m: Vec<_> = spots.iter().map(|spot| snapshot.head(spot) as f32).collect();
+            if heads_m.iter().all(|head| head.is_finite()) {
+                profile.frames.push(with_fields!(Frame { time_s, heads_m }));
+            }
+        }
+    }
+
+    /// The profiles, with their frames.
+    pub fn finish(self) -> Vec<Profile> {
+        self.paths.into_iter().map(|path| path.profile).collect()
+    }
+}
+
+/// Even steps along the path, and both sides of each device, where the head may jump.
+fn stations(layout: &Layout, legs: &[Leg]) -> Vec<(f64, (usize, f64))> {
+    let pipes = || legs.iter().map(|leg| &layout.pipes[leg.pipe]);
+    let ends = |leg: &Leg| {
+        let pipe = &layout.pipes[leg.pipe];
+        if leg.reversed { [pipe.to, pipe.from] } else { [pipe.from, pipe.to] }
+    };
+    let cells: usize = pipes().map(|pipe| pipe.cells.max(1)).sum();
+    let spacing = pipes().map(|pipe| pipe.length_m).sum::<f64>() / cells.min(STATIONS) as f64;
+    let jumps = |pair: &[Leg]| ends(&pair[0])[1] != ends(&pair[1])[0];
+    let few_jumps = legs.windows(2).filter(|pair| jumps(pair)).count() <= STATIONS / 4;
+    let (mut stations, mut start) = (Vec::new(), 0.0);
+    for (index, (leg, pipe)) in legs.iter().zip(pipes()).enumerate() {
+        let length = pipe.length_m;
+        let mut add = |along: f64| {
+            let x = if leg.reversed { length - along } else { along };
+            stations.push((start + along, (leg.pipe, x)));
+        };
+        let opens = index == 0 || few_jumps && jumps(&legs[index - 1..]);
+        let closes = index + 1 == legs.len() || few_jumps && jumps(&legs[index..]);
+        opens.then(|| add(0.0));
+        let marks =
+            ((start / spacing).floor() as usize + 1..).map(|mark| mark as f64 * spacing - start);
+        let end = if closes { length - 0.01 * spacing } else { length };
+        marks.take_while(|&along| along <= end).for_each(|along| add(along.max(0.0)));
+        closes.then(|| add(length));
+        start += length;
+    }
+    stations
+}
