@@ -102,7 +102,7 @@ fn a_newer_format_is_refused_and_left_alone() {
         desk.write(&format!("{folder}/summary.json"), summary.to_string());
         let before = desk.files(folder);
         desk.run(&format!("report {folder}")).exits(2).complains("format 2").complains("upgrade");
-        desk.run(&format!("{folder} case.toml --out {folder}")).exits(2).complains("format 3");
+        desk.run(&format!("{folder} case.toml --out {folder}")).exits(2).complains("format 2");
         assert!(desk.files(folder) == before);
     }
 }
