@@ -1,11 +1,12 @@
 //! A closed vessel in which a cushion of gas is squeezed and expands polytropically.
 
 use kinepipe_plugin::{
-    Connection, Device, DeviceType, Error, Flow, Parameter, Parameters, Residual, Result, Step,
+    Connection, Device, DeviceType, Error, FindingCode, Flow, Parameter, Parameters, Residual,
+    Result, Step,
 };
 
 use crate::branch;
-use crate::notice::Notice;
+use crate::notice::{Notice, report};
 use crate::throttle::Throttle;
 
 /// The share of its volume below which the gas law goes on as its tangent within one step.
@@ -163,7 +164,10 @@ impl Device for AirVessel {
             };
             (self.volume > self.total_volume - 1e-9, message)
         };
-        self.ran_out.when(ran_out, step, message);
+        if self.ran_out.is_first(ran_out) {
+            let remedy = if self.total_volume.is_finite() { "raise `total_volume`" } else { "" };
+            report(step, FindingCode::Drained, message, remedy);
+        }
         Ok(())
     }
 

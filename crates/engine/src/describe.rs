@@ -116,14 +116,17 @@ fn terms(parameter: &Parameter) -> Vec<String> {
     if parameter.range.low.is_finite() || parameter.range.high.is_finite() {
         terms.push(parameter.range.to_string());
     }
-    terms.push(match &parameter.default {
-        Some(Value::Number(number)) => format!("default {number}"),
-        Some(Value::Flag(flag)) => format!("default {flag}"),
-        Some(Value::Word(word)) => format!("default {word}"),
-        Some(Value::Table(table)) => format!("default {:?}", table.points()),
-        _ if parameter.required => "required".into(),
+    let default = |value: &Value| match value {
+        Value::Number(number) => format!("default {number}"),
+        Value::Flag(flag) => format!("default {flag}"),
+        Value::Word(word) => format!("default {word}"),
+        Value::Table(table) => format!("default {:?}", table.points()),
         _ => "optional".into(),
-    });
+    };
+    let absent = if parameter.required { "required" } else { "optional" };
+    terms.push(parameter.default.as_ref().map_or(absent.into(), default));
+    let later = parameter.later_default.iter();
+    terms.extend(later.map(|(format, value)| format!("from format {format}, {}", default(value))));
     terms
 }
 

@@ -95,14 +95,26 @@ fn parameters(declared: &[Parameter]) -> Map<String, Value> {
             "" => parameter.help.clone().into(),
             unit => format!("{} ({unit})", parameter.help).into(),
         };
-        match &parameter.default {
-            Some(Given::Number(number)) if measure_of(parameter, 0.0).needs_unit() => {
-                schema["default"] = format!("{number} {}", parameter.unit).into();
+        let shown = |default: &Given| match default {
+            Given::Number(number) if measure_of(parameter, 0.0).needs_unit() => {
+                Some(format!("{number} {}", parameter.unit).into())
             }
-            Some(Given::Number(number)) => schema["default"] = json!(number),
-            Some(Given::Flag(flag)) => schema["default"] = json!(flag),
-            Some(Given::Word(word)) => schema["default"] = json!(word),
-            _ => {}
+            Given::Number(number) => Some(json!(number)),
+            Given::Flag(flag) => Some(json!(flag)),
+            Given::Word(word) => Some(json!(word)),
+            _ => None,
+        };
+        // A schema has one `default`, so those that differ by format are told in words.
+        match (&parameter.later_default, parameter.default.as_ref().and_then(shown)) {
+            (Some((format, later)), first) => {
+                let help = schema["description"].as_str().unwrap_or_default();
+                let later = shown(later).unwrap_or("a table".into());
+                let first = first.map(|first| format!(", and {first} before")).unwrap_or_default();
+                schema["description"] =
+                    format!("{help}. The default is {later} from format {format}{first}").into();
+            }
+            (None, Some(default)) => schema["default"] = default,
+            (None, None) => {}
         }
         (parameter.name.clone(), schema)
     };

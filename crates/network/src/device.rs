@@ -4,11 +4,11 @@ use std::cell::RefCell;
 
 use kinepipe_model::guarded;
 use kinepipe_plugin::{
-    self as plugin, Device, Flow, Kind, Log, Outlet, Residual, Step, Table, Value,
+    self as plugin, Device, FindingCode, Flow, Kind, Log, Outlet, Residual, Step, Table, Value,
 };
 
 use crate::tangent::Tangent;
-use crate::{Error, Gauge, PlacedDevice, SteadyState, Subject, System, Warning};
+use crate::{Error, Finding, Gauge, PlacedDevice, SteadyState, Subject, System, Warning};
 
 /// A device that warns at every step is heard this many times.
 const MOST_WARNINGS: usize = 8;
@@ -36,25 +36,38 @@ impl Clock {
     }
 }
 
-/// The first few distinct warnings of one device or pipe.
+/// The first few distinct warnings of one device or pipe, and its first finding of each code.
 #[derive(Default)]
-pub(crate) struct Remarks(RefCell<Vec<(Option<f64>, String)>>);
+pub(crate) struct Remarks {
+    warnings: RefCell<Vec<(Option<f64>, String)>>,
+    findings: RefCell<Vec<(FindingCode, Option<f64>, String)>>,
+}
 
 /// A [`Log`] that writes to [`Remarks`].
 pub(crate) struct Listener<'a>(pub &'a Remarks, pub Clock);
 
 impl Log for Listener<'_> {
     fn warn(&self, message: &str) {
-        let mut remarks = self.0.0.borrow_mut();
-        if remarks.len() < MOST_WARNINGS && remarks.iter().all(|known| known.1 != message) {
-            remarks.push((self.1.moment(), message.into()));
+        let mut warnings = self.0.warnings.borrow_mut();
+        if warnings.len() < MOST_WARNINGS && warnings.iter().all(|known| known.1 != message) {
+            warnings.push((self.1.moment(), message.into()));
+        }
+    }
+
+    fn report(&self, code: FindingCode, message: &str) {
+        let mut findings = self.0.findings.borrow_mut();
+        // Several values may be assumed, each with its own message.
+        let several = code == FindingCode::Assumed && findings.len() < MOST_WARNINGS;
+        if findings.iter().all(|known| known.0 != code || several && known.2 != message) {
+            findings.push((code, self.1.moment(), message.into()));
         }
     }
 }
 
 impl Remarks {
     pub fn take(&self, subject: impl Fn() -> Subject) -> impl Iterator<Item = Warning> {
-        self.0.take().into_iter().map(move |(time, message)| Warning::new(subject(), time, message))
+        let warnings = self.warnings.take().into_iter();
+        warnings.map(move |(time, message)| Warning::new(subject(), time, message))
     }
 }
 
@@ -63,6 +76,8 @@ pub(crate) struct Post<'a> {
     fluid: &'a plugin::Fluid,
     elevations: [f64; 2],
     one_node: bool,
+    pipe_area: Option<f64>,
+    format: u32,
     pub impedance: f64,
     pub isolated: bool,
 }
@@ -75,6 +90,7 @@ impl Post<'_> {
         [step.elevation_from, step.elevation_to] = self.elevations;
         (step.impedance, step.isolated, step.one_node) =
             (self.impedance, self.isolated, self.one_node);
+        (step.pipe_area, step.format) = (self.pipe_area, self.format);
         step
     }
 }
@@ -94,14 +110,20 @@ impl<'a> Running<'a> {
     /// Makes an instance of every device of a system.
     pub fn all(system: &'a System) -> Result<Vec<Self>, Error> {
         let mut admittances = vec![0.0; system.nodes.len()];
+        let mut areas = vec![f64::INFINITY; system.nodes.len()];
         for pipe in &system.pipes {
             for (node, x) in [(pipe.from, 0.0), (pipe.to, pipe.conduit.length())] {
                 let area = pipe.conduit.section.at(x).area;
+                areas[node] = areas[node].min(area);
                 admittances[node] +=
                     system.fluid.gravity * area / pipe.conduit.wave_speed_at(x, &system.fluid);
             }
         }
-        system.devices.iter().map(|placed| Self::new(system, placed, &admittances)).collect()
+        system
+            .devices
+            .iter()
+            .map(|placed| Self::new(system, placed, &admittances, &areas))
+            .collect()
     }
 
     /// The same, started from the steady state.
@@ -135,6 +157,7 @@ impl<'a> Running<'a> {
         system: &'a System,
         placed: &'a PlacedDevice,
         admittances: &[f64],
+        areas: &[f64],
     ) -> Result<Self, Error> {
         let device = guarded(|| placed.kind.create(&placed.parameters));
         let schedules =
@@ -149,6 +172,7 @@ impl<'a> Running<'a> {
                 }
             });
         let nodes = std::iter::once(placed.from).chain(placed.to);
+        let narrowest = nodes.clone().map(|node| areas[node]).fold(f64::INFINITY, f64::min);
         let impedance: f64 =
             nodes.map(|node| admittances[node]).filter(|&sum| sum > 0.0).map(f64::recip).sum();
         Ok(Self {
@@ -160,6 +184,8 @@ impl<'a> Running<'a> {
             post: Post {
                 fluid: &system.fluid,
                 one_node: placed.to.is_none(),
+                pipe_area: narrowest.is_finite().then_some(narrowest),
+                format: placed.parameters.format(),
                 elevations: [placed.from, placed.to.unwrap_or(placed.from)]
                     .map(|node| system.nodes[node].elevation),
                 impedance: if impedance > 0.0 { impedance } else { USUAL_IMPEDANCE },
@@ -281,6 +307,16 @@ impl<'a> Running<'a> {
             Err(plugin::Error::new(format!("its output `{name}` is not finite (NaN or infinity)")))
         });
         accepted.map_err(|error| blame(self.placed, clock, &error))
+    }
+
+    /// What the device has found since this was last asked.
+    pub fn take_findings(&self) -> impl Iterator<Item = Finding> {
+        self.remarks.findings.take().into_iter().map(|(code, time, message)| Finding {
+            code,
+            subject: Subject::Device(self.placed.id.clone()),
+            time,
+            message,
+        })
     }
 
     /// What the device has warned of since this was last asked.

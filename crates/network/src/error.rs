@@ -1,5 +1,7 @@
 use std::fmt;
 
+use kinepipe_plugin::FindingCode;
+
 /// What an error or a warning is about, by its id.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -66,6 +68,20 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}", Prefix(&self.subject, self.time), self.message)
     }
+}
+
+/// Something that a device found, which bears on the study's outcome. It is not a warning.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// Its kind.
+    pub code: FindingCode,
+    /// What it is about.
+    pub subject: Subject,
+    /// When it first happened in the transient, s.
+    pub time: Option<f64>,
+    /// What happened, and the remedy.
+    pub message: String,
 }
 
 struct Prefix<'a>(&'a Subject, Option<f64>);

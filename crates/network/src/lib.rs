@@ -15,7 +15,7 @@ mod system;
 mod tangent;
 mod transient;
 
-pub use error::{Error, Subject, Warning};
+pub use error::{Error, Finding, Subject, Warning};
 pub use outcome::{Cavitation, Extreme, NodeEnvelope, Outcome, Plan, SteadyState};
 pub use outcome::{EnvelopePoint, Extremes};
 pub use recorder::{Recorder, Snapshot, Spot};

@@ -1,6 +1,6 @@
 //! What the steady solver, the planner and a run return. Vectors follow the system's order.
 
-use crate::{Error, Place, Warning};
+use crate::{Error, Finding, Place, Warning};
 
 /// The flow before anything happens.
 #[derive(Debug, Clone, Default)]
@@ -16,6 +16,8 @@ pub struct SteadyState {
     pub isolated: Vec<bool>,
     /// What the solver and the devices have to say.
     pub warnings: Vec<Warning>,
+    /// What the devices find in it.
+    pub findings: Vec<Finding>,
     /// The fastest thing that a device says it will do by itself, s.
     pub(crate) time_scale: Option<f64>,
 }
@@ -135,4 +137,6 @@ pub struct Outcome {
     pub cavitation: Option<Cavitation>,
     /// What happened in the transient that the user should know, in order of time.
     pub warnings: Vec<Warning>,
+    /// What the devices found in the transient, in their order. The steady state has its own.
+    pub findings: Vec<Finding>,
 }

@@ -93,7 +93,8 @@ fn check_parameter(parameter: &Parameter) -> Result<(), String> {
     if !(range.low < range.high || range.low == range.high && range.contains(range.low)) {
         return Err(format!("no value of `{name}` lies between {} and {}", range.low, range.high));
     }
-    match (kind, default) {
+    let defaults = || default.iter().chain(parameter.default_in(u32::MAX));
+    match (kind, defaults().next()) {
         (Kind::Choice(words), _) if words.is_empty() => {
             Err(format!("the choice `{name}` has no words; list them"))
         }
@@ -103,10 +104,9 @@ fn check_parameter(parameter: &Parameter) -> Result<(), String> {
         (Kind::Signal, Some(_)) => {
             Err(format!("the signal `{name}` cannot have a default; make it optional"))
         }
-        (_, Some(value)) => {
-            parameter.check(value).map_err(|error| format!("the default is wrong: {error}"))
-        }
-        (_, None) => Ok(()),
+        _ => defaults()
+            .try_for_each(|value| parameter.check(value))
+            .map_err(|error| format!("the default is wrong: {error}")),
     }
 }
 
@@ -121,6 +121,24 @@ mod tests {
         fn evaluate(&self, _step: &Step, flow: Flow) -> Result<Residual> {
             Ok(Residual::new(flow.discharge))
         }
+    }
+
+    #[test]
+    fn a_later_format_has_its_own_default() {
+        let flag = Parameter::flag("on", "").default(false).default_from_format(2, true);
+        let kind = DeviceType::new("plug", "", Connection::Either, |_| Ok(Plug)).parameter(flag);
+        let on = |format| kind.bind_in_format(format, []).unwrap().flag("on").unwrap();
+        assert_eq!([1, 2, 3].map(on), [false, true, true]);
+    }
+
+    #[test]
+    fn only_a_replaceable_type_gives_up_its_name() {
+        let plug = |help| DeviceType::new("plug", help, Connection::Either, |_| Ok(Plug));
+        let mut registry = crate::Registry::default();
+        registry.add(plug("built in").replaceable()).unwrap();
+        registry.add(plug("a plugin's")).unwrap();
+        assert!(registry.add(plug("another's")).is_err());
+        assert_eq!(registry.device("plug").unwrap().help(), "a plugin's");
     }
 
     #[test]

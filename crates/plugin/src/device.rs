@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Fluid, Input, Log, Parameter, Parameters, Result, Value};
+use crate::{FindingCode, Fluid, Input, Log, Parameter, Parameters, Result, Value};
 
 /// A boundary device: one equation, `r(flow) = 0`, for the discharge through it.
 ///
@@ -35,6 +35,20 @@ pub trait Device: Send {
     /// Asked after [`initialise`](Self::initialise), to choose the grid. The host reads schedules
     /// on its own.
     fn time_scale(&self) -> Option<f64> {
+        None
+    }
+
+    /// Whether the device can stop a flow at a blow, as a late check valve or an air valve does.
+    ///
+    /// Asked after [`initialise`](Self::initialise). A slam rings in the pipes around the device,
+    /// so the grid has to resolve them however short they are.
+    fn may_slam(&self) -> bool {
+        false
+    }
+
+    /// The air that this one-node device has let into the pipes at its node and that is still
+    /// there at the end of the last accepted step, m³. `None` if it never admits any.
+    fn air_pocket(&self) -> Option<f64> {
         None
     }
 
@@ -160,11 +174,15 @@ pub struct Step<'a> {
     pub elevation_to: f64,
     /// Whether the device stands at one node.
     pub one_node: bool,
+    /// The area of the narrowest pipe that ends at the device's nodes, m². Plugin ABI 1 lacks it.
+    pub pipe_area: Option<f64>,
+    /// The case's `format`; see [`Parameters::format`].
+    pub format: u32,
     /// The liquid.
     pub fluid: &'a Fluid,
     /// One value a declared parameter, as of this step. Read it through [`Step::value`].
     pub values: &'a [f64],
-    /// Where [`Step::warn`] writes.
+    /// Where [`Step::warn`] and [`Step::report`] write.
     pub log: &'a dyn Log,
 }
 
@@ -182,6 +200,8 @@ impl<'a> Step<'a> {
             elevation_from: 0.0,
             elevation_to: 0.0,
             one_node: false,
+            pipe_area: None,
+            format: 1,
             fluid,
             values,
             log: &(),
@@ -208,6 +228,11 @@ impl<'a> Step<'a> {
     /// Warns the user, with the device's id and the time. Heard in `initialise` and `commit` only.
     pub fn warn(&self, message: &str) {
         self.log.warn(message);
+    }
+
+    /// Raises a finding, whose message gives the remedy. Heard in `initialise` and `commit` only.
+    pub fn report(&self, code: FindingCode, message: &str) {
+        self.log.report(code, message);
     }
 }
 
@@ -246,6 +271,7 @@ pub struct DeviceType {
     parameters: Arc<Vec<Parameter>>,
     outputs: Vec<Output>,
     constructor: Arc<Constructor>,
+    pub(crate) replaceable: bool,
 }
 
 impl DeviceType {
@@ -263,6 +289,7 @@ impl DeviceType {
             parameters: Arc::default(),
             outputs: Vec::new(),
             constructor: Arc::new(move |parameters| Ok(Box::new(constructor(parameters)?))),
+            replaceable: false,
         }
     }
 
@@ -278,6 +305,14 @@ impl DeviceType {
     pub fn output(mut self, name: &str, unit: &str, help: &str) -> Self {
         self.outputs.push(Output { name: name.into(), unit: unit.into(), help: help.into() });
         self
+    }
+
+    /// Lets a type that is registered later take this one's name.
+    ///
+    /// Every built-in type added since the first release does, so that it breaks no plugin.
+    #[must_use]
+    pub fn replaceable(self) -> Self {
+        Self { replaceable: true, ..self }
     }
 
     /// The `type` in a case file.
@@ -305,12 +340,21 @@ impl DeviceType {
         &self.outputs
     }
 
-    /// Checks values against the declared parameters, and fills in defaults.
+    /// Checks values against the declared parameters, and fills in the defaults of format 1.
     pub fn bind<'a>(
         &self,
         given: impl IntoIterator<Item = (&'a str, Value)>,
     ) -> Result<Parameters> {
-        Parameters::bind(&self.parameters, given)
+        self.bind_in_format(1, given)
+    }
+
+    /// The same for a case of the given `format`.
+    pub fn bind_in_format<'a>(
+        &self,
+        format: u32,
+        given: impl IntoIterator<Item = (&'a str, Value)>,
+    ) -> Result<Parameters> {
+        Parameters::bind_in_format(&self.parameters, format, given)
     }
 
     /// Makes a device.

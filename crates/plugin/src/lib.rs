@@ -27,7 +27,7 @@ pub use error::{Error, Result};
 pub use export::enter as __enter;
 pub use fluid::Fluid;
 pub use friction::{Cells, FrictionLaw, FrictionType, PowerLaw};
-pub use log::Log;
+pub use log::{FindingCode, Log};
 pub use parameter::{Kind, Parameter, Range};
 pub use registry::Registry;
 pub use table::Table;

@@ -78,6 +78,8 @@ pub struct Parameter {
     pub range: Range,
     /// The value when the key is absent.
     pub default: Option<Value>,
+    /// The `format` of case files from which another default holds, and that default.
+    pub later_default: Option<(u32, Value)>,
     /// Whether a case must give it.
     pub required: bool,
 }
@@ -91,6 +93,7 @@ impl Parameter {
             help: help.into(),
             range: Range { low: f64::NEG_INFINITY, excludes_low: false, high: f64::INFINITY },
             default: None,
+            later_default: None,
             required: true,
         }
     }
@@ -130,6 +133,21 @@ impl Parameter {
     pub fn default(mut self, value: impl Into<Value>) -> Self {
         self.default = Some(value.into());
         self.optional()
+    }
+
+    /// Takes `value` when the key is absent from a case of this `format` or a later one.
+    ///
+    /// Built-in types use it to improve a default; plugin ABI 1 does not carry it.
+    #[must_use]
+    pub fn default_from_format(mut self, format: u32, value: impl Into<Value>) -> Self {
+        self.later_default = Some((format, value.into()));
+        self.optional()
+    }
+
+    /// The value when the key is absent from a case of this `format`.
+    pub fn default_in(&self, format: u32) -> Option<&Value> {
+        let later = self.later_default.as_ref().filter(|later| format >= later.0);
+        later.map(|later| &later.1).or(self.default.as_ref())
     }
 
     /// Lets the key be absent; see [`Parameters::has`](crate::Parameters::has).

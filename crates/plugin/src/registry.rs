@@ -72,7 +72,10 @@ impl Registry {
         self.friction_laws.values()
     }
 
-    fn claim(&self, name: &str) -> Result<()> {
+    fn claim(&mut self, name: &str) -> Result<()> {
+        if self.device(name).is_some_and(|device| device.replaceable) {
+            self.devices.remove(name);
+        }
         if self.devices.contains_key(name) || self.friction_laws.contains_key(name) {
             let owner = self.library(name).map(|path| format!(" by {}", path.display()));
             let owner = owner.unwrap_or_default();

@@ -51,6 +51,7 @@ pub struct Input(pub(crate) usize);
 pub struct Parameters {
     declared: Arc<Vec<Parameter>>,
     values: Vec<Option<Value>>,
+    format: u32,
 }
 
 impl Parameters {
@@ -60,7 +61,16 @@ impl Parameters {
         declared: &Arc<Vec<Parameter>>,
         given: impl IntoIterator<Item = (&'a str, Value)>,
     ) -> Result<Self> {
-        let mut bound = Self { declared: declared.clone(), values: vec![None; declared.len()] };
+        Self::bind_in_format(declared, 1, given)
+    }
+
+    pub(crate) fn bind_in_format<'a>(
+        declared: &Arc<Vec<Parameter>>,
+        format: u32,
+        given: impl IntoIterator<Item = (&'a str, Value)>,
+    ) -> Result<Self> {
+        let values = vec![None; declared.len()];
+        let mut bound = Self { declared: declared.clone(), values, format };
         for (name, value) in given {
             let index = bound.index(name)?;
             declared[index].check(&value)?;
@@ -74,9 +84,15 @@ impl Parameters {
                     format!("`{name}` is missing; add it: {help}"),
                 ));
             }
-            *value = value.take().or_else(|| parameter.default.clone());
+            *value = value.take().or_else(|| parameter.default_in(format).cloned());
         }
         Ok(bound)
+    }
+
+    /// The case's `format`. Better behaviour comes under a later one, so that stored cases keep
+    /// their numbers. A type that is loaded through plugin ABI 1 is always told 1.
+    pub fn format(&self) -> u32 {
+        self.format
     }
 
     /// Every declared parameter with its value, in the order of declaration.

@@ -23,6 +23,10 @@ fn row(parameter: &Parameter) -> String {
         _ if parameter.required => "needed".into(),
         _ => String::new(),
     };
+    let default = match &parameter.later_default {
+        Some((format, Value::Flag(flag))) => format!("{default}; {flag} from format {format}"),
+        _ => default,
+    };
     let note = match &parameter.kind {
         Kind::Schedule => "; a schedule".into(),
         Kind::Choice(words) => format!(": {}", words.join(", ")),

@@ -53,6 +53,11 @@ fn warned_at(run: &Solved, words: &str) -> f64 {
     found[0].time.expect("the warning has a time")
 }
 
+/// The case in format 2.
+fn second(case: Sketch) -> String {
+    format!("format = 2\n{case}")
+}
+
 /// The solution of two ordinary equations from t = 0, by Runge-Kutta. Ask for times in order.
 fn integrate(
     mut state: [f64; 2],

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use kinepipe_reference::exact::{circle_area, mass_oscillation};
 use kinepipe_tests::{Sketch, Solved, highest, lowest, solve};
 
-use crate::warned_at;
 use crate::{GRAVITY, assert_follows, assert_near, assert_refused, fitted, integrate, smooth};
+use crate::{second, warned_at};
 
 const LENGTH: f64 = 200.0;
 
@@ -64,6 +64,19 @@ fn a_tank_that_overflows_spills_what_the_columns_energy_allows_and_says_when() {
     assert_near(highest(&run.series.column("it.level_m")), 101.0, 1e-12);
     assert_near(run.series.at("it.spilled_volume_m3", 110.0), overrun(1.0), 3e-3);
     assert_near(warned_at(&run, "overflows"), 0.2 + period / TAU * amplitude.recip().asin(), 0.01);
+}
+
+#[test]
+fn a_spill_is_a_finding_and_only_format_1_warns_of_it_too() {
+    let case = || plant("surge-tank", 1.0, "area = 10, overflow = 101");
+    let [first, later] =
+        [case().to_string(), second(case())].map(|case| solve(case, &["run.cells=8"]));
+    for run in [&first, &later] {
+        let [finding] = &run.outcome.findings[..] else { panic!("{:?}", run.outcome.findings) };
+        assert_eq!(finding.code.name(), "spill");
+        assert_near(finding.time.unwrap(), warned_at(&first, "overflows"), 0.01);
+    }
+    assert!(!later.warns_of("overflows"));
 }
 
 #[test]

@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use kinepipe_plugin::{Error, Parameters, Result, Step, Table};
+use kinepipe_plugin::{Error, FindingCode, Parameters, Result, Step, Table};
 
 use super::curve::Curve;
 use super::suter::Suter;
-use crate::notice::Notice;
+use crate::notice::{Notice, report};
 use crate::root;
 
 const ASSUMED_RPM: f64 = 1450.0;
@@ -144,7 +144,8 @@ impl Rotor {
             .map(|(_, text)| text)
             .collect();
         if !estimates.is_empty() {
-            step.warn(&format!("estimated {}; give the maker's figures", estimates.join(", ")));
+            let message = format!("estimated {}; give the maker's figures", estimates.join(", "));
+            report(step, FindingCode::Assumed, &message, "");
         }
         Ok(())
     }

@@ -1,12 +1,13 @@
 //! A one-way tank, which feeds the pipe when the head falls below its level.
 
 use kinepipe_plugin::{
-    Connection, Device, DeviceType, Error, Flow, Parameter, Parameters, Residual, Result, Step,
+    Connection, Device, DeviceType, Error, FindingCode, Flow, Parameter, Parameters, Residual,
+    Result, Step,
 };
 
 use super::{Basin, Shape, declare_shape};
 use crate::branch;
-use crate::notice::Notice;
+use crate::notice::{Notice, report};
 use crate::throttle::Throttle;
 
 pub(crate) fn declare() -> DeviceType {
@@ -85,7 +86,10 @@ impl Device for FeedTank {
     fn commit(&mut self, step: &Step, flow: Flow) -> Result<()> {
         self.level = self.surface(step, flow.discharge).0;
         self.volume = (self.volume + step.time_step * flow.discharge).clamp(0.0, self.full_volume);
-        self.emptied.when(self.volume < 1e-9, step, "the feed tank is empty");
+        if self.emptied.is_first(self.volume < 1e-9) {
+            let remedy = "give it more `area`, or more depth below `water_level`";
+            report(step, FindingCode::Drained, "the feed tank is empty", remedy);
+        }
         Ok(())
     }
 

@@ -1,11 +1,12 @@
 //! An open surge tank, with a throttle, a floor and an overflow.
 
 use kinepipe_plugin::{
-    Connection, Device, DeviceType, Error, Flow, Parameter, Parameters, Residual, Result, Step,
+    Connection, Device, DeviceType, Error, FindingCode, Flow, Parameter, Parameters, Residual,
+    Result, Step,
 };
 
 use super::{Basin, Shape, declare_shape};
-use crate::notice::Notice;
+use crate::notice::{Notice, report};
 use crate::throttle::Throttle;
 use crate::{branch, root};
 
@@ -137,13 +138,23 @@ impl Device for SurgeTank {
         self.volume = if self.admits_air { filled - spilled } else { (filled - spilled).max(0.0) };
         self.level = surface.level;
         self.spilled += spilled;
-        self.overflowed.when(self.spilled > 1e-6, step, "the surge tank overflows");
+        if self.overflowed.is_first(self.spilled > 1e-6) {
+            let remedy = "raise `overflow`, or give it more `area` or an `inflow_loss`";
+            report(step, FindingCode::Spill, "the surge tank overflows", remedy);
+        }
         let message = if self.admits_air {
             "the surge tank is empty, and air enters the pipe"
         } else {
             "the surge tank is empty, and gives no more water until the flow turns"
         };
-        self.emptied.when(self.volume < 1e-9 && flow.discharge < -1e-9, step, message);
+        if self.emptied.is_first(self.volume < 1e-9 && flow.discharge < -1e-9) {
+            report(
+                step,
+                FindingCode::Drained,
+                message,
+                "lower its `floor`, or give it more `area`",
+            );
+        }
         Ok(())
     }
 

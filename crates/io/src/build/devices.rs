@@ -29,7 +29,8 @@ impl Builder<'_> {
             let kind = kind.ok_or_else(|| unknown_type(&name, "device type", known()))?;
             let (from, to) = self.placement(&table, kind)?;
             let given = table.arguments(kind.parameters(), self.system.nodes[from].elevation)?;
-            let parameters = kind.bind(given).map_err(|error| table.refusal(&error))?;
+            let parameters = kind.bind_in_format(table.context.case.format(), given);
+            let parameters = parameters.map_err(|error| table.refusal(&error))?;
             kind.create(&parameters).map_err(|error| table.refusal(&error))?;
             for (parameter, value) in parameters.iter() {
                 if let (Kind::Schedule, Some(Value::Table(schedule))) = (&parameter.kind, value)

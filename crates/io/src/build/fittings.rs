@@ -72,8 +72,9 @@ impl Builder<'_> {
         let kind = self.registry.device(fitting.kind);
         let kind = kind
             .ok_or_else(|| field.error(format!("this needs the device type `{}`", fitting.kind)))?;
-        let parameters =
-            kind.bind(fitting.arguments).map_err(|error| field.error(error.to_string()))?;
+        let parameters = kind
+            .bind_in_format(field.context.case.format(), fitting.arguments)
+            .map_err(|error| field.error(error.to_string()))?;
         let (pipe, inner) = (&mut self.system.pipes[index], self.system.nodes.len());
         let outer = std::mem::replace(if end == 0 { &mut pipe.from } else { &mut pipe.to }, inner);
         let mut id = format!("{} ({})", pipe.id, fitting.kind);

@@ -128,6 +128,12 @@ impl<'a> Nodes<'a> {
         (net + stored - vapour, gross)
     }
 
+    /// What devices have found.
+    pub fn take_findings(&self) -> Vec<crate::Finding> {
+        let devices = (0..self.device_seats.len()).filter_map(|device| self.device(device));
+        devices.flat_map(|device| device.0.take_findings()).collect()
+    }
+
     /// What devices and the laws of short pipes have warned of.
     pub fn take_warnings(&self) -> Vec<Warning> {
         let devices = (0..self.device_seats.len()).filter_map(|device| self.device(device));

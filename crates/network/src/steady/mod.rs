@@ -26,6 +26,7 @@ pub fn steady_state(system: &System) -> Result<SteadyState, Error> {
     steady.warnings.extend(cut_off(system, &steady));
     steady.warnings.extend(boiling(system, &steady)?);
     steady.warnings.extend(devices.iter().flat_map(Running::take_warnings));
+    steady.findings.extend(devices.iter().flat_map(Running::take_findings));
     Ok(steady)
 }
 

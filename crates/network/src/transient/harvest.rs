@@ -107,6 +107,7 @@ impl Transient<'_> {
             extremes,
             cavitation,
             warnings,
+            findings: nodes.take_findings(),
         }
     }
 }

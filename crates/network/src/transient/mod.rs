@@ -61,6 +61,7 @@ impl<'a> Transient<'a> {
         let devices = Running::all_started(system, steady)?;
         // The steady state has reported these.
         devices.iter().flat_map(Running::take_warnings).for_each(drop);
+        devices.iter().flat_map(Running::take_findings).for_each(drop);
         let gauges =
             Gauges::new(system, steady, &devices, probes, plan.output_interval, settings.duration)?;
         let (devices, occupied) =

@@ -43,7 +43,7 @@ pub(super) fn array<T>(items: impl Iterator<Item = T>) -> (*const T, usize) {
 }
 
 pub(super) fn parameter(parameter: &Parameter) -> KinepipeParameter {
-    let Parameter { name, kind, unit, help, range, default, required } = parameter;
+    let Parameter { name, kind, unit, help, range, default, required, .. } = parameter;
     let mut raw = KinepipeParameter::blank();
     (raw.name, raw.unit, raw.help) = (text(name), text(unit), text(help));
     raw.kind = match kind {

@@ -84,6 +84,8 @@ unsafe fn with_step(
             elevation_from: raw.elevation_from,
             elevation_to: raw.elevation_to,
             one_node: raw.one_node != 0,
+            pipe_area: None,
+            format: 1,
             fluid: &KinepipeFluid::read(raw.fluid).into(),
             values: slice(raw.values, raw.value_count),
             log: &report,
