@@ -61,6 +61,7 @@ struct AirValve {
     transition_pressure: f64,
     transition_volume: f64,
     exponent: f64,
+    format: u32,
     second_stage: bool,
     volume: f64,
     mass: f64,
@@ -116,6 +117,7 @@ impl AirValve {
             transition_pressure: pressure.unwrap_or(f64::INFINITY),
             transition_volume: volume.unwrap_or(0.0),
             exponent: parameters.number("exponent")?,
+            format: parameters.format(),
             second_stage: false,
             volume: 0.0,
             mass: 0.0,
@@ -231,12 +233,20 @@ impl Device for AirValve {
             step,
             "the air valve's inflow is choked: it is too small to hold the pressure up",
         );
-        let slam = old_volume > 1e-9 && self.mass == 0.0;
+        let slam = old_volume > 1e-9 && self.mass == 0.0 && self.format == 1;
         self.slammed.when(slam, step, "the last air leaves, and the air valve slams shut");
         Ok(())
     }
 
     fn outputs(&self, values: &mut [f64]) {
         values[..3].copy_from_slice(&self.outputs);
+    }
+
+    fn may_slam(&self) -> bool {
+        true
+    }
+
+    fn air_pocket(&self) -> Option<f64> {
+        (self.format > 1).then_some(self.volume)
     }
 }

@@ -20,20 +20,24 @@ pub(crate) fn declare() -> DeviceType {
     let exponent = "n: 1 isothermal, 1.4 adiabatic air";
     let total = "gas and water together; if absent, the water never runs out";
     let air = "whether gas follows the last water into the pipe; otherwise the vessel shuts";
+    let precharge = "the gauge pressure of the gas when it fills `total_volume`";
     let kind = DeviceType::new("air-vessel", help, Connection::OneNode, AirVessel::new)
-        .parameter(positive("gas_volume", "m3", "the gas in the steady state"))
+        .parameter(positive("gas_volume", "m3", "the gas in the steady state").optional())
         .parameter(Parameter::number("water_level", "m", level).optional())
         .parameter(positive("area", "m2", area).optional())
         .parameter(Parameter::number("exponent", "", exponent).between(1.0, 1.67).default(1.2))
         .parameter(positive("total_volume", "m3", total).optional());
     Throttle::declare(kind)
         .parameter(Parameter::flag("admits_air", air).default(false))
+        .parameter(Parameter::number("precharge", "Pa", precharge).at_least(0.0).optional())
         .output("gas_volume", "m3", "the volume of the gas")
         .output("level", "m", "the elevation of the water surface")
         .output("gas_pressure", "Pa", "the absolute pressure of the gas")
 }
 
 struct AirVessel {
+    given_volume: Option<f64>,
+    precharge: Option<f64>,
     initial_volume: f64,
     given_level: Option<f64>,
     /// Infinite if the level stays put.
@@ -63,9 +67,11 @@ struct Cushion {
 
 impl AirVessel {
     fn new(parameters: &Parameters) -> Result<Self> {
-        let volume = parameters.number("gas_volume")?;
+        let precharge = parameters.optional_number("precharge")?;
+        parameters.number(if precharge.is_some() { "total_volume" } else { "gas_volume" })?;
+        let given_volume = parameters.optional_number("gas_volume")?;
         let total_volume = parameters.optional_number("total_volume")?.unwrap_or(f64::INFINITY);
-        if volume >= total_volume {
+        if let Some(volume) = given_volume.filter(|&volume| volume >= total_volume) {
             let message = format!(
                 "{volume} m3 of gas leaves no water in a vessel of {total_volume} m3; \
                  lower `gas_volume` or raise `total_volume`"
@@ -73,7 +79,9 @@ impl AirVessel {
             return Err(Error::in_parameter("gas_volume", message));
         }
         Ok(Self {
-            initial_volume: volume,
+            given_volume,
+            precharge,
+            initial_volume: 0.0,
             given_level: parameters.optional_number("water_level")?,
             area: parameters.optional_number("area")?.unwrap_or(f64::INFINITY),
             exponent: parameters.number("exponent")?,
@@ -82,10 +90,21 @@ impl AirVessel {
             admits_air: parameters.flag("admits_air")?,
             initial_level: 0.0,
             initial_head: 0.0,
-            volume,
+            volume: 0.0,
             outputs: [0.0; 3],
             ran_out: Notice::default(),
         })
+    }
+
+    /// p V of a precharged gas, which came to the steady state slowly, at one temperature, J.
+    fn charge(&self, step: &Step) -> Option<f64> {
+        self.precharge.map(|gauge| (gauge + step.fluid.atmospheric_pressure) * self.total_volume)
+    }
+
+    /// The head at which a precharged gas has the given volume, if both are given.
+    fn held_head(&self, step: &Step) -> Option<f64> {
+        let gauge = self.charge(step)? / self.given_volume? - step.fluid.atmospheric_pressure;
+        Some(self.given_level.unwrap_or(step.elevation_from) + step.fluid.head_of(gauge))
     }
 
     /// The volume is a geometric mean of the step's first and last, so that no finite pressure
@@ -112,7 +131,8 @@ impl AirVessel {
 impl Device for AirVessel {
     fn evaluate(&self, step: &Step, flow: Flow) -> Result<Residual> {
         if step.steady {
-            return Ok(branch::shut(step, flow));
+            let held = self.held_head(step).map(|head| Residual::fixed_head(flow, head));
+            return Ok(held.unwrap_or_else(|| branch::shut(step, flow)));
         }
         let atmosphere = step.fluid.head_of(step.fluid.atmospheric_pressure);
         let open = self.throttle.residual(step, flow, |inflow| {
@@ -129,7 +149,7 @@ impl Device for AirVessel {
     fn initialise(&mut self, step: &Step, flow: Flow) -> Result<()> {
         let fluid = step.fluid;
         self.initial_level = self.given_level.unwrap_or(step.elevation_from);
-        let pressure =
+        let mut pressure =
             fluid.atmospheric_pressure + fluid.pressure_of(flow.head_from - self.initial_level);
         if pressure <= fluid.vapour_pressure {
             let message = format!(
@@ -141,6 +161,28 @@ impl Device for AirVessel {
         }
         if self.initial_level < step.elevation_from - 1e-6 {
             step.warn("`water_level` is below the node; it is an elevation, not a depth");
+        }
+        if let Some(head) = self.held_head(step).filter(|_| flow.discharge.abs() > 1e-6) {
+            let message = format!(
+                "with `precharge`, `total_volume` and `gas_volume` the vessel holds a head of {head:.3} m, \
+                 which suits a closed circuit alone: here water would flow through it; drop `gas_volume`"
+            );
+            return Err(Error::in_parameter("gas_volume", message));
+        }
+        let charge = self.charge(step).unwrap_or_default();
+        self.initial_volume = self.given_volume.unwrap_or(charge / pressure).min(self.total_volume);
+        self.volume = self.initial_volume;
+        if self.ran_out.is_first(self.volume == self.total_volume) {
+            let message = format!(
+                "the vessel starts with no water, since its `precharge` is not below the steady pressure \
+                 of {:.0} kPa; lower it",
+                (pressure - fluid.atmospheric_pressure) / 1e3
+            );
+            if self.admits_air {
+                return Err(Error::in_parameter("precharge", message));
+            }
+            report(step, FindingCode::Drained, &message, "");
+            pressure = charge / self.total_volume;
         }
         self.initial_head = fluid.head_of(pressure);
         self.outputs = [self.volume, self.initial_level, pressure];
@@ -165,8 +207,12 @@ impl Device for AirVessel {
             (self.volume > self.total_volume - 1e-9, message)
         };
         if self.ran_out.is_first(ran_out) {
-            let remedy = if self.total_volume.is_finite() { "raise `total_volume`" } else { "" };
-            report(step, FindingCode::Drained, message, remedy);
+            match self.total_volume.is_finite() {
+                true => report(step, FindingCode::Drained, message, "raise `total_volume`"),
+                // A level that starts at the node says nothing of the water below it.
+                false if self.initial_level <= step.elevation_from => step.warn(message),
+                false => report(step, FindingCode::Drained, message, ""),
+            }
         }
         Ok(())
     }

@@ -5,13 +5,13 @@ use kinepipe_plugin::{
     Table,
 };
 
-use crate::branch;
 use crate::notice::Notice;
+use crate::{branch, loss};
 
 /// A discharge below this is no flow, m³/s.
 const TRICKLE: f64 = 1e-9;
-/// A flow under this share of the largest so far leaves the disc near its seat, to shut in time.
-const LIFTING_SHARE: f64 = 0.5;
+/// A valve with no `diameter` and no pipe beside it is taken to be sized for this velocity, m/s.
+const USUAL_VELOCITY: f64 = 2.0;
 
 pub(crate) fn declare() -> DeviceType {
     let help = "Passes flow from `from` to `to` only. It is ideal unless told to close late.";
@@ -30,13 +30,14 @@ pub(crate) fn declare() -> DeviceType {
                 .at_least(0.0)
                 .optional(),
         )
+        .with_parameters(loss::numbers())
         .output("opening", "", "1 open, 0 shut")
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Disc {
-    /// On or near its seat, where it acts as an ideal valve.
-    Seated,
+    /// On or near its seat, where it acts as an ideal valve, with the water let by since, m³.
+    Seated { passed: f64 },
     /// Held open by forward flow.
     Lifted,
     /// Still open, though the flow turned at one time; it starts to close at the other.
@@ -45,6 +46,7 @@ enum Disc {
 
 struct CheckValve {
     area: f64,
+    diameter: Option<f64>,
     loss_coefficient: f64,
     delay: f64,
     closing_time: f64,
@@ -60,7 +62,6 @@ struct CheckValve {
 
 impl CheckValve {
     fn new(parameters: &Parameters) -> Result<Self> {
-        let loss_coefficient = parameters.number("loss_coefficient")?;
         let delay = parameters.number("closing_delay")?;
         let closing_time = parameters.number("closing_time")?;
         let characteristic = characteristic(parameters)?;
@@ -69,14 +70,23 @@ impl CheckValve {
                            shuts; keep one";
             return Err(Error::in_parameter("closing_delay", message));
         }
-        let sized = loss_coefficient > 0.0 || closing_time > 0.0 || characteristic.is_some();
+        if closing_time > 0.0 || characteristic.is_some() {
+            parameters.number("diameter")?;
+        }
+        let diameter = parameters.optional_number("diameter")?;
+        let has_loss = parameters.number("loss_coefficient")? > 0.0
+            || loss::flow_coefficient(parameters)?.is_some();
+        let sized = has_loss || diameter.is_some();
+        let (area, loss_coefficient) =
+            if sized { loss::area_and_coefficient(parameters)? } else { (1.0, 0.0) };
         Ok(Self {
-            area: if sized { branch::bore_area(parameters.number("diameter")?) } else { 1.0 },
+            area,
+            diameter,
             loss_coefficient,
             delay,
             closing_time,
             characteristic,
-            disc: Disc::Seated,
+            disc: Disc::Seated { passed: 0.0 },
             last_time: 0.0,
             last_discharge: 0.0,
             largest_discharge: 0.0,
@@ -89,7 +99,7 @@ impl CheckValve {
     /// The share of the bore that is open to reverse flow.
     fn reverse_opening(&self, time: f64) -> f64 {
         match self.disc {
-            Disc::Seated => 0.0,
+            Disc::Seated { .. } => 0.0,
             Disc::Late { closes_at, .. } if time > closes_at => {
                 (1.0 - (time - closes_at) / self.closing_time).max(0.0)
             }
@@ -108,7 +118,8 @@ impl CheckValve {
                 let delay = if self.characteristic.is_some() { f64::INFINITY } else { self.delay };
                 (turned_at, turned_at + delay)
             }
-            disc => return disc,
+            Disc::Lifted => return Disc::Lifted,
+            Disc::Seated { .. } => return Disc::Seated { passed: 0.0 },
         };
         if let Some(curve) = self.characteristic.as_ref().filter(|_| closes_at.is_infinite()) {
             let velocity = -discharge / self.area;
@@ -127,8 +138,15 @@ impl CheckValve {
         if step.time <= closes_at + self.closing_time {
             return Disc::Late { turned_at, closes_at };
         }
-        self.slammed.when(true, step, "the check valve shuts on reverse flow");
-        Disc::Seated
+        self.slammed.when(step.format == 1, step, "the check valve shuts on reverse flow");
+        Disc::Seated { passed: 0.0 }
+    }
+
+    /// The water that lifts the disc fully: a length of one bore, m³. Ringing passes less.
+    fn lifting_volume(&self, step: &Step) -> f64 {
+        let area = self.diameter.map(branch::bore_area).or(step.pipe_area);
+        let area = area.unwrap_or(self.largest_discharge / USUAL_VELOCITY);
+        area * (area / branch::bore_area(1.0)).sqrt()
     }
 }
 
@@ -168,15 +186,13 @@ impl Device for CheckValve {
     fn commit(&mut self, step: &Step, flow: Flow) -> Result<()> {
         let discharge = flow.discharge;
         self.largest_discharge = self.largest_discharge.max(discharge);
-        let ideal = self.delay + self.closing_time == 0.0 && self.characteristic.is_none();
-        self.disc = if discharge <= TRICKLE {
-            self.follow_reversal(step, discharge)
-        } else if ideal
-            || self.disc == Disc::Seated && discharge < LIFTING_SHARE * self.largest_discharge
-        {
-            Disc::Seated
-        } else {
-            Disc::Lifted
+        self.disc = match self.disc {
+            _ if discharge <= TRICKLE => self.follow_reversal(step, discharge),
+            seated if !self.may_slam() => seated,
+            Disc::Seated { passed } if !step.steady && passed < self.lifting_volume(step) => {
+                Disc::Seated { passed: passed + step.time_step * discharge }
+            }
+            _ => Disc::Lifted,
         };
         self.opening = if discharge > TRICKLE { 1.0 } else { self.reverse_opening(step.time) };
         (self.last_time, self.last_discharge) = (step.time, discharge);
@@ -185,6 +201,10 @@ impl Device for CheckValve {
 
     fn outputs(&self, values: &mut [f64]) {
         values[0] = self.opening;
+    }
+
+    fn may_slam(&self) -> bool {
+        self.delay + self.closing_time > 0.0 || self.characteristic.is_some()
     }
 
     fn time_scale(&self) -> Option<f64> {

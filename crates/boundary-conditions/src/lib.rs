@@ -9,8 +9,10 @@ mod air_vessel;
 mod branch;
 mod check_valve;
 mod hole;
+mod loss;
 mod network_devices;
 mod notice;
+mod outfall;
 mod outflow;
 mod pump;
 mod relief_valve;
@@ -28,6 +30,7 @@ pub fn built_in() -> Vec<DeviceType> {
     let mut types = vec![
         reservoir::declare(),
         outflow::declare(),
+        outfall::declare(),
         valve::declare(),
         check_valve::declare(),
         pump::declare(),

@@ -4,8 +4,8 @@ use kinepipe_plugin::{
     Connection, Device, DeviceType, Error, Flow, Parameter, Parameters, Residual, Result, Step,
 };
 
-use crate::branch;
 use crate::notice::Notice;
+use crate::{branch, loss};
 
 /// The least head drop from which an opening is worked out, m.
 const LEAST_DROP: f64 = 1e-6;
@@ -16,12 +16,19 @@ pub(crate) fn declare() -> DeviceType {
     let set = "the gauge pressure at which it starts to open";
     let full = "the gauge pressure that holds a spring fully open; the set point if absent";
     DeviceType::new("relief-valve", help, Connection::Either, ReliefValve::new)
-        .parameter(Parameter::number("diameter", "m", "the bore in which V is taken").above(0.0))
-        .parameter(Parameter::number("loss_coefficient", "", "K when fully open").above(0.0))
+        .parameter(
+            Parameter::number("diameter", "m", "the bore in which V is taken")
+                .above(0.0)
+                .optional(),
+        )
+        .parameter(
+            Parameter::number("loss_coefficient", "", "K when fully open").above(0.0).optional(),
+        )
         .parameter(Parameter::number("set_pressure", "Pa", set).above(0.0))
         .parameter(Parameter::number("full_open_pressure", "Pa", full).above(0.0).optional())
         .parameter(time("opening_time", "the least time from shut to fully open"))
         .parameter(time("closing_time", "the least time from fully open to shut"))
+        .with_parameters(loss::numbers())
         .output("opening", "", "1 open, 0 shut")
         .output("released_volume", "m3", "the water let out so far")
 }
@@ -47,9 +54,10 @@ impl ReliefValve {
             let message = "`full_open_pressure` is below `set_pressure`; raise it, or leave it out";
             return Err(Error::in_parameter("full_open_pressure", message));
         }
+        let (area, loss_coefficient) = loss::area_and_coefficient(parameters)?;
         Ok(Self {
-            area: branch::bore_area(parameters.number("diameter")?),
-            loss_coefficient: parameters.number("loss_coefficient")?,
+            area,
+            loss_coefficient,
             set_pressure,
             band: full - set_pressure,
             opening_time: parameters.number("opening_time")?,

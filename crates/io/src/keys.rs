@@ -157,6 +157,7 @@ pub(crate) const RUN: &[Key] = &[
 #[rustfmt::skip]
 pub(crate) const FLUID: &[Key] = &[
     Key("density", Quantity, "Density, kg/m3"),
+    Key("specific_gravity", Quantity, "In place of the density: its ratio to 1000 kg/m3"),
     Key("compressibility", Quantity, "The inverse of the bulk modulus, 1/Pa"),
     Key("bulk_modulus", Quantity, "In place of the compressibility, Pa"),
     Key("kinematic_viscosity", Quantity, "Kinematic viscosity, m2/s"),

@@ -300,6 +300,12 @@ impl DeviceType {
         self
     }
 
+    /// Declares several parameters.
+    #[must_use]
+    pub fn with_parameters(self, parameters: impl IntoIterator<Item = Parameter>) -> Self {
+        parameters.into_iter().fold(self, Self::parameter)
+    }
+
     /// Declares the next output.
     #[must_use]
     pub fn output(mut self, name: &str, unit: &str, help: &str) -> Self {

@@ -24,7 +24,9 @@ fn row(parameter: &Parameter) -> String {
         _ => String::new(),
     };
     let default = match &parameter.later_default {
-        Some((format, Value::Flag(flag))) => format!("{default}; {flag} from format {format}"),
+        Some((format, Value::Flag(flag))) => {
+            format!("{default}; {flag} from format {format}").trim_start_matches("; ").into()
+        }
         _ => default,
     };
     let note = match &parameter.kind {

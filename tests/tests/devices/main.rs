@@ -3,6 +3,7 @@
 mod air_valves;
 mod documents;
 mod friction;
+mod outfalls;
 mod pumps;
 mod rest;
 mod tanks;
@@ -51,6 +52,11 @@ fn warned_at(run: &Solved, words: &str) -> f64 {
     let found: Vec<_> = warnings.iter().filter(|warning| warning.message.contains(words)).collect();
     assert_eq!(found.len(), 1, "{words} among {warnings:?}");
     found[0].time.expect("the warning has a time")
+}
+
+/// The codes of a run's findings.
+fn found(run: &Solved) -> Vec<&'static str> {
+    run.steady.findings.iter().chain(&run.outcome.findings).map(|found| found.code.name()).collect()
 }
 
 /// The case in format 2.

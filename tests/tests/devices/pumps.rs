@@ -5,8 +5,8 @@ use std::f64::consts::{PI, TAU};
 use kinepipe_reference::exact::circle_area;
 use kinepipe_tests::{Sketch, highest, lowest, range, solve};
 
-use crate::warned_at;
 use crate::{GRAVITY, assert_follows, assert_near, assert_refused, fitted, integrate, smooth};
+use crate::{found, second, warned_at};
 
 const DUTY: &str = "curve = [[0.1, 40]]";
 const ROTOR: &str = r#"inertia = 10, rated_speed = "1450 rpm", efficiency = 0.8"#;
@@ -47,6 +47,60 @@ fn curves_are_read_as_epanet_reads_them() {
 #[test]
 fn a_pump_that_is_off_behind_a_check_valve_passes_nothing_even_downhill() {
     assert!(delivery(-5.0, &format!("{DUTY}, speed = 0, check_valve = true")).abs() < 1e-9);
+}
+
+#[test]
+fn in_format_2_an_idle_pump_passes_water_forwards_unless_it_is_closed() {
+    let passes = |lift, keys: &str| {
+        let keys = format!("{DUTY}, speed = 0, check_valve = true{keys}");
+        solve(second(station(1.0, lift, &keys)), &["run.cells=4"])
+            .series
+            .at("it.discharge_m3s", 1.0)
+    };
+    // At rest the parabola loses a third of 40 m at 0.1 m³/s.
+    for keys in ["", ", trip_at = 0.1"] {
+        assert_near(passes(-10.0 / 3.0, keys), 0.05, 1e-4);
+    }
+    assert!(passes(5.0, "").abs() < 1e-9 && passes(-5.0, ", closed = true").abs() < 1e-9);
+}
+
+#[test]
+fn a_pump_off_its_duty_is_a_finding_and_no_new_warning() {
+    for (lift, keys, words) in [
+        (60.0, "curve = [[0.1, 40]], check_valve = true", "passes nothing"),
+        (60.0, DUTY, "backwards"),
+        (-5.0, DUTY, "wrong way"),
+        (53.32, DUTY, "a bare number is in m3/s"),
+        (44.0, "curve = [[0.05, 50], [0.1, 48]]", "beyond its curve"),
+    ] {
+        let run = solve(second(station(0.1, lift, keys)), &["run.cells=4"]);
+        assert_eq!(found(&run), ["pump-off-duty"], "{keys}");
+        assert!(run.steady.findings[0].message.contains(words) && run.steady.warnings.is_empty());
+    }
+    for (lift, keys) in [(15.0, DUTY), (52.0, DUTY), (60.0, "curve = [[0.1, 40]], speed = 0")] {
+        assert!(found(&solve(station(0.1, lift, keys), &["run.cells=4"])).is_empty(), "{lift}");
+    }
+    let guessed =
+        solve(second(station(0.1, 40.0, &format!("{DUTY}, trip_at = 1"))), &["run.cells=4"]);
+    assert!(found(&guessed) == ["assumed"] && guessed.steady.warnings.is_empty());
+}
+
+#[test]
+fn a_pump_on_a_falling_curve_keeps_to_it_through_a_sudden_change() {
+    for curve in ["[0, 150], [0.05, 125], [0.2, 50]", "[0, 140], [0.01, 145], [0.2, 50]"] {
+        let curve = curve.replace("[0.2,", "[0.1, 100], [0.2,");
+        let case = Sketch::new(0.5, 0.01)
+            .pipe_with("line", "top", 1000.0, &smooth(0.5))
+            .reservoir("sump", 0)
+            .reservoir("top", 98)
+            .valve(&["out", "line"], 0.2, 3.873, "[[0.2, 1], [0.2, 0.06]]");
+        let run = solve(
+            fitted(case, "pump", &["sump", "out"], &format!("curve = [{curve}]")),
+            &["run.cells=100"],
+        );
+        // H = 150 − 500 Q, the valve and the main's characteristic meet here.
+        assert!((run.outcome.nodes[1].head_max - 132.481).abs() < 0.01, "{:?}", run.outcome.nodes);
+    }
 }
 
 #[test]

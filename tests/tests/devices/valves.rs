@@ -35,6 +35,8 @@ fn named_curves_give_their_handbook_losses() {
         ("gate", 0.2, 0.3, 1.0 / 0.0556),
         ("butterfly", 0.24, 5.0 / 9.0, 10.8),
         ("ball", 0.05, 7.0 / 9.0, 1.56),
+        ("ball", 0.05, 25.0 / 90.0, 486.0),
+        ("butterfly", 0.24, 2.0 / 9.0, 751.0),
         ("globe", 9.0, 0.5, 36.0),
     ] {
         let keys = format!(r#"curve = "{name}", loss_coefficient = {open}, opening = {opening}"#);
@@ -57,6 +59,52 @@ fn a_curve_of_ones_own_and_a_valve_without_loss_throttle_as_documented() {
     let own = "curve = [[0, 0], [0.5, 0.2], [1, 1]], loss_coefficient = 3, opening = 0.25";
     assert_near(loss_of(own), 300.0, 1e-6);
     assert_near(loss_of("loss_coefficient = 0, opening = 0.2"), 16.0, 1e-6);
+}
+
+#[test]
+fn a_flow_coefficient_passes_its_flow_at_its_drop() {
+    let passes = |kind, drop: f64, keys| {
+        let case = line(0.01).reservoir("sea", 50.0 - drop / 9810.0);
+        solve(fitted(case, kind, &["end", "sea"], keys), &[]).series.at("it.discharge_m3s", 0.0)
+    };
+    for kind in ["valve", "check-valve"] {
+        assert_near(passes(kind, 1e5, "kv = 250"), 250.0 / 3600.0, 1e-6);
+        assert_near(
+            passes(kind, 6894.757, "cv = 100, diameter = 0.1"),
+            100.0 * 3.785_411_784e-3 / 60.0,
+            1e-6,
+        );
+    }
+    assert_near(passes("valve", 1e5, "kv = [[0.4, 36], [1, 250]], opening = 0.2"), 0.005, 1e-6);
+    for (keys, words) in [
+        ("kv = 9, cv = 9", "keep one"),
+        ("kv = 9, loss_coefficient = 2", "keep one"),
+        ("kv = 0", "above 0"),
+        ("kv = [[10, 1], [100, 9]]", "divide percentages"),
+        ("kv = [[0.5, 1], [1, 9]], curve = \"ball\"", "curve already"),
+    ] {
+        assert_refused(&fitted(line(1.0), "valve", &["end"], keys), words);
+    }
+}
+
+#[test]
+fn a_shut_check_valve_is_late_again_only_after_a_bores_length_of_water() {
+    // A metre of head, forwards and then back, moves 10 m of water by 0.981 t² before it turns.
+    let reverse = |time: f64, keys| {
+        let push = format!("[[0, 100], [0.04, 101], [{time}, 101], [{}, 99]]", time + 0.04);
+        let case = Sketch::new(2.0, 0.005)
+            .pipe_with("valve", "top", 10.0, &smooth(0.3))
+            .reservoir("sump", push)
+            .reservoir("top", 100);
+        reverse_velocity(&solve(
+            fitted(case, "check-valve", &["sump", "valve"], keys),
+            &["run.cells=5"],
+        ))
+    };
+    for keys in ["closing_delay = 0.2", "closing_delay = 0.2, diameter = 0.3"] {
+        assert!(reverse(0.53, keys) < 1e-6);
+        assert_near(reverse(0.58, keys), 0.981 * 0.2, 0.03);
+    }
 }
 
 #[test]

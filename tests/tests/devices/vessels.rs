@@ -6,7 +6,7 @@ use kinepipe_reference::exact::{circle_area, frictionless_line, mass_oscillation
 use kinepipe_tests::{Sketch, highest, lowest, solve};
 
 use crate::{ATMOSPHERE, GRAVITY, assert_follows, assert_near, assert_refused, fitted};
-use crate::{integrate, smooth, warned_at};
+use crate::{found, integrate, smooth, warned_at};
 
 fn main_with(discharge: f64, keys: &str) -> Sketch {
     let case = Sketch::new(20.0, 0.02)
@@ -74,6 +74,26 @@ fn gas_may_follow_the_water_into_the_pipe() {
 fn a_vessel_of_unknown_size_warns_when_its_level_passes_the_node() {
     let run = solve(main_with(0.1, "gas_volume = 1, area = 1, water_level = 0.05"), &[]);
     assert_near(run.series.at("it.gas_volume_m3", warned_at(&run, "total_volume")), 1.05, 5e-3);
+}
+
+#[test]
+fn a_precharge_gives_the_gas_volume_by_boyles_law() {
+    let run = |keys: &str| solve(main_with(0.01, keys), &["run.cells=8", "run.duration=3"]);
+    let volume = 2.0 * (20.0 + ATMOSPHERE) / (50.0 + ATMOSPHERE);
+    let bladder = run(r#"total_volume = 2, precharge = "196.2 kPa""#);
+    assert!(bladder.series.misfit(&run(&format!("gas_volume = {volume}")).series).within(1e-9));
+    assert_eq!(found(&run(r#"total_volume = 2, precharge = "6 bar""#)), ["drained"]);
+}
+
+#[test]
+fn a_precharged_vessel_sets_the_pressure_of_a_closed_circuit() {
+    let keys = r#"gas_volume = 0.3, total_volume = 0.5, precharge = "196.2 kPa""#;
+    let circuit = Sketch::new(1.0, 0.1).pipe("out", "in", 400.0, 0.2);
+    let circuit = circuit.pump("pump", ["in", "out"], [0.04, 8.0], 1);
+    let run = solve(fitted(circuit, "air-vessel", &["in"], keys), &[]);
+    assert_near(run.series.at("in.head_m", 1.0), (20.0 + ATMOSPHERE) / 0.6 - ATMOSPHERE, 1e-6);
+    let open = Sketch::new(1.0, 0.1).pipe("lake", "in", 400.0, 0.2).reservoir("lake", 9);
+    assert_refused(&fitted(open, "air-vessel", &["in"], keys), "closed circuit");
 }
 
 #[test]

@@ -137,8 +137,7 @@ fn a_valve_shut_in_a_millisecond_against_a_running_pump_gives_its_shutoff_head()
         let found = series.at("main.head_m", 0.0) - series.at("main.head_m", 0.15);
         assert!((found / fall - 1.0).abs() < 0.005, "{scheme}: {found} m for {fall} m");
         for head in series.between("outlet.head_m", 0.12, 0.5) {
-            // A pump opposes a change of flow with a thousandth of its head, and the node keeps that.
-            assert!((head - 125.0).abs() < 0.13, "{scheme}: {head} m");
+            assert!((head - 125.0).abs() < 0.01, "{scheme}: {head} m");
         }
     }
 }

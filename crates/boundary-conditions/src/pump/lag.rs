@@ -3,46 +3,65 @@
 //! There, pumps side by side can trade flow with nothing to stop them, and the step has several
 //! solutions or none nearby. In a real pump the water's inertia decides. A head against the change
 //! of flow over one step does the same: it is zero in steady flow, it shrinks with the step, and it
-//! is hardly ever larger than the hump in the curve.
+//! is hardly ever larger than the hump in the curve. Only the part of the change that lies in the
+//! flat or rising stretch counts, so a pump on a falling stretch keeps to its curve.
 
-use super::curve::Curve;
-
-/// The least fall of head with flow, as a share of the design head over the design discharge.
+/// The least fall of head with flow, as a share of the shut-off head over the design discharge.
 const LEAST_SLOPE: f64 = 1e-3;
-const SAMPLES: usize = 64;
+/// A pump at rest is flat at no flow. A parabola has the least slope at this share of its design.
+const NEAR_NO_FLOW: f64 = 2e-3;
+/// The samples of a curve in one design discharge.
+const SAMPLES: i32 = 128;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Lag {
     least_slope: f64,
+    near_no_flow: f64,
+    /// The lowest and highest discharge at which the curve is flat or rises at rated speed.
+    stretch: Option<[f64; 2]>,
     /// The steepest rise at rated speed, s/m², and all that the curve rises, m.
     rise: f64,
     hump: f64,
 }
 
 impl Lag {
-    /// From the head at rated speed, over the range where it may rise.
-    pub(super) fn new(curve: &Curve) -> Self {
-        let (design, head) = (curve.design_discharge, |discharge| curve.head(discharge, 1.0).0);
-        let spacing = 2.0 * design / SAMPLES as f64;
-        let mut lag = Self { least_slope: 0.0, rise: 0.0, hump: 0.0 };
-        for sample in 0..SAMPLES {
-            let discharge = sample as f64 * spacing;
-            let gain = (head(discharge + spacing) - head(discharge)).max(0.0);
-            (lag.rise, lag.hump) = (lag.rise.max(gain / spacing), lag.hump + gain);
+    /// From the `head` at rated speed, over the range where it may rise.
+    pub(super) fn new(design: f64, head: impl Fn(f64) -> f64) -> Self {
+        let (least_slope, spacing) =
+            (LEAST_SLOPE * head(0.0) / design, design / f64::from(SAMPLES));
+        let near_no_flow = NEAR_NO_FLOW * design;
+        let mut lag = Self { least_slope, near_no_flow, stretch: None, rise: 0.0, hump: 0.0 };
+        for sample in -SAMPLES..2 * SAMPLES {
+            let discharge = f64::from(sample) * spacing;
+            let gain = head(discharge + spacing) - head(discharge);
+            if gain > -least_slope * spacing {
+                // A curve that ends flat goes on flat.
+                let end =
+                    if sample == 2 * SAMPLES - 1 { f64::MAX } else { discharge + 2.0 * spacing };
+                lag.stretch =
+                    Some([lag.stretch.map_or(discharge - spacing, |known| known[0]), end]);
+                (lag.rise, lag.hump) = (lag.rise.max(gain / spacing), lag.hump + gain.max(0.0));
+            }
         }
-        Self { least_slope: LEAST_SLOPE * head(0.0) / design, ..lag }
+        lag
     }
 
-    /// The same for Suter's curves, which ripple between their points near shut-off.
-    pub(super) fn after_trip(self, [discharge, head]: [f64; 2]) -> Self {
-        Self { rise: 0.1 * head / discharge, hump: 0.005 * head, ..self }
-    }
-
-    /// The head that opposes a `change` of discharge, and its derivative.
-    pub(super) fn head(&self, speed: f64, change: f64) -> (f64, f64) {
+    /// The head that opposes a change from the `last` discharge, and its derivative.
+    pub(super) fn head(&self, speed: f64, last: f64, discharge: f64) -> (f64, f64) {
+        // The part of the change that lies between two discharges, and its derivative.
+        let within = |[low, high]: [f64; 2]| {
+            let change = discharge.clamp(low, high) - last.clamp(low, high);
+            (change, f64::from(low < discharge && discharge < high))
+        };
+        let (change, inside) =
+            within(self.stretch.unwrap_or_default().map(|end| end * speed.abs()));
+        let (trickle, still) = within([-self.near_no_flow, self.near_no_flow]);
         let (slope, limit) = (1.5 * self.rise * speed.abs(), self.hump * speed * speed);
         let wanted = slope * change;
-        let slope = if wanted.abs() < limit { slope } else { 0.0 };
-        (wanted.clamp(-limit, limit) + self.least_slope * change, slope + self.least_slope)
+        let slope = if wanted.abs() < limit { slope * inside } else { 0.0 };
+        (
+            wanted.clamp(-limit, limit) + self.least_slope * (change + trickle),
+            slope + self.least_slope * (inside + still),
+        )
     }
 }

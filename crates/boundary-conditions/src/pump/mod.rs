@@ -6,15 +6,20 @@ mod rotor;
 mod suter;
 
 use kinepipe_plugin::{
-    Connection, Device, DeviceType, Error, Flow, Fluid, Input, Parameter, Parameters, Residual,
-    Result, Step,
+    Connection, Device, DeviceType, Error, FindingCode, Flow, Fluid, Input, Parameter, Parameters,
+    Residual, Result, Step,
 };
 
 use crate::branch;
-use crate::notice::Notice;
+use crate::notice::{Notice, report};
 use curve::{Curve, POWER_HEAD_LIMIT};
 use lag::Lag;
 use rotor::Rotor;
+
+/// A running pump is off duty below this share of its design discharge.
+const LEAST_DUTY: f64 = 0.05;
+/// It is far beyond a curve of several pairs at this many times the last discharge.
+const FAR_BEYOND: f64 = 1.5;
 
 pub(crate) fn declare() -> DeviceType {
     let help = "A centrifugal pump that lifts water from `from` to `to`.";
@@ -33,6 +38,10 @@ pub(crate) fn declare() -> DeviceType {
                 .default(1.0),
         )
         .parameter(Parameter::flag("check_valve", "whether reverse flow is stopped").default(false))
+        .parameter(
+            Parameter::flag("closed", "whether it is isolated until it first turns")
+                .default_from_format(2, false),
+        )
         .parameter(time("trip_at", "when the power fails"))
         .parameter(time("start_at", "when the motor starts, from rest or after the trip"))
         .parameter(figure("inertia", "kg m2", "of pump, motor and flywheel; estimated if absent"))
@@ -57,7 +66,10 @@ struct Pump {
     check_valve: bool,
     rotor: Option<Rotor>,
     lag: Lag,
-    has_run: bool,
+    /// Whether it is isolated, and has yet to turn.
+    closed: bool,
+    /// Past this it is far beyond its curve at rated speed, m³/s.
+    most_discharge: f64,
     last_discharge: f64,
     last_speed: f64,
     last_gain: f64,
@@ -76,14 +88,19 @@ impl Pump {
         if power.is_some_and(|power| power < 1e-6) {
             return Err(Error::in_parameter("power", "`power` is too small to move water"));
         }
+        let check_valve = parameters.flag("check_valve")?;
+        let pairs = parameters.table("curve").ok().filter(|table| table.points().len() > 1);
+        let last_discharge = pairs.and_then(|table| Some(table.points().last()?[0]));
         Ok(Self {
-            lag: Lag::new(&curve),
+            lag: lag_of(&curve),
             curve,
             power,
             speed: parameters.input("speed")?,
-            check_valve: parameters.flag("check_valve")?,
+            check_valve,
             rotor: Rotor::new(parameters)?,
-            has_run: false,
+            // A pump of constant power has no curve to say what resistance it is at rest.
+            closed: parameters.flag("closed").unwrap_or(check_valve) || power.is_some(),
+            most_discharge: FAR_BEYOND * last_discharge.unwrap_or(f64::INFINITY),
             last_discharge: 0.0,
             last_speed: 0.0,
             last_gain: 0.0,
@@ -121,35 +138,69 @@ impl Pump {
         if step.steady {
             return (0.0, 0.0);
         }
-        let rated = self.rotor.as_ref().and_then(|rotor| rotor.suter_point(step));
-        let lag = rated.map_or(self.lag, |rated| self.lag.after_trip(rated));
-        lag.head(self.last_speed, discharge - self.last_discharge)
+        let tripped =
+            self.rotor.as_ref().and_then(|rotor| rotor.lag(step, self.last_speed, discharge));
+        tripped.unwrap_or_else(|| self.lag.head(self.last_speed, self.last_discharge, discharge))
     }
 
     fn record(&mut self, step: &Step, flow: Flow, speed: f64) {
         (self.last_speed, self.last_gain) = (speed, -flow.head_drop());
         self.last_discharge = flow.discharge;
-        self.has_run |= speed > 0.0;
+        self.closed &= speed <= 0.0;
         let duty = speed * self.curve.design_discharge;
-        self.left_duty.when(
-            self.power.is_some() && duty > 0.0 && (flow.discharge - duty).abs() > 0.1 * duty,
-            step,
-            "the pump has only a `power`, and away from its duty point a curve is assumed; \
-             give its `curve`",
-        );
-        self.reversed.when(
-            flow.discharge < -1e-3 * self.curve.design_discharge,
-            step,
-            "water flows back through the pump, which has no `check_valve`",
-        );
+        let away = self.power.is_some() && duty > 0.0 && (flow.discharge - duty).abs() > 0.1 * duty;
+        if self.left_duty.is_first(away) {
+            let event =
+                "the pump has only a `power`, and away from its duty point a curve is assumed";
+            report(step, FindingCode::Assumed, &format!("{event}; give its `curve`"), "");
+        }
+        let found_already = step.steady && speed > 0.0 && step.format > 1;
+        if self.reversed.is_first(flow.discharge < -1e-3 * self.curve.design_discharge)
+            && !found_already
+        {
+            step.warn("water flows back through the pump, which has no `check_valve`");
+        }
     }
+
+    /// What is wrong with the steady `flow` of a pump that runs at `speed`, and the remedy.
+    fn off_duty(&self, flow: Flow, speed: f64) -> Option<String> {
+        let (discharge, lift) = (flow.discharge, -flow.head_drop());
+        let share = discharge / (speed * self.curve.design_discharge);
+        let shut_off = self.curve.head(0.0, speed).0;
+        Some(if share < -1e-6 {
+            format!(
+                "water runs backwards through the running pump: it faces {lift:.1} m, and its shut-off \
+                 head is {shut_off:.1} m; check its `curve` and `speed`, and the heads on either side"
+            )
+        } else if share < 1e-6 {
+            format!(
+                "the running pump passes nothing: it faces {lift:.1} m, which it cannot lift; check its \
+                 `curve` and `speed`, the heads on either side, and that its way is open"
+            )
+        } else if share < LEAST_DUTY {
+            format!(
+                "the pump passes {discharge:.4} m3/s, {:.2} % of its design discharge; check its lift, and \
+                 the unit of the discharges in `curve`: a bare number is in m3/s",
+                100.0 * share
+            )
+        } else if lift < -1e-6 || discharge > speed * self.most_discharge {
+            format!(
+                "the pump runs far beyond its curve, with {discharge:.4} m3/s at a head of {lift:.1} m; \
+                 check its `curve`, and that it does not face the wrong way: it lifts from `from` to `to`"
+            )
+        } else {
+            return None;
+        })
+    }
+}
+
+fn lag_of(curve: &Curve) -> Lag {
+    Lag::new(curve.design_discharge, |discharge| curve.head(discharge, 1.0).0)
 }
 
 impl Device for Pump {
     fn evaluate(&self, step: &Step, flow: Flow) -> Result<Residual> {
-        // A pump of constant power has no curve to say what resistance it is at rest.
-        let seals = self.check_valve || self.power.is_some();
-        if seals && !self.has_run && self.speed(step, 0.0).0 == 0.0 {
+        if self.closed && self.speed(step, 0.0).0 == 0.0 {
             return Ok(branch::shut(step, flow));
         }
         let (speed, speed_slope) = self.speed(step, flow.discharge);
@@ -170,10 +221,18 @@ impl Device for Pump {
             } else {
                 Curve::constant_power(product)
             };
-            self.lag = Lag::new(&self.curve);
+            self.lag = lag_of(&self.curve);
         }
         if let Some(rotor) = &mut self.rotor {
             rotor.initialise(step, &self.curve, speed, flow.discharge)?;
+        }
+        if let Some(message) = (speed > 0.0).then(|| self.off_duty(flow, speed)).flatten() {
+            step.report(FindingCode::PumpOffDuty, &message);
+        }
+        if self.power.is_some() && speed == 0.0 && flow.head_drop() > 1e-3 {
+            let message = "the idle pump has only a `power`, so it is taken to pass nothing; give its \
+                           `curve` for water to flow through it";
+            step.report(FindingCode::Assumed, message);
         }
         self.record(step, flow, speed);
         Ok(())

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use kinepipe_plugin::{Error, FindingCode, Parameters, Result, Step, Table};
 
 use super::curve::Curve;
+use super::lag::Lag;
 use super::suter::Suter;
 use crate::notice::{Notice, report};
 use crate::root;
@@ -52,6 +53,8 @@ pub(super) struct Rotor {
     best_discharge: Option<f64>,
     head: Suter,
     torque: Suter,
+    /// That of the Suter curve of head, in shares of the rated point.
+    lag: Lag,
     /// The discharge and head to which the Suter curves are scaled.
     rated: [f64; 2],
     /// I ω² η / ρg at rated speed, m⁴: over the rated discharge and head, it is the run-down time.
@@ -77,10 +80,14 @@ impl Rotor {
             let message = "the pump starts and trips at the same time; move or drop one";
             return Err(Error::in_parameter("start_at", message));
         }
-        if start_at.is_some() && parameters.table("speed")?.points().iter().all(|p| p[1] == 0.0) {
+        let never_turns = parameters.table("speed")?.points().iter().all(|point| point[1] == 0.0);
+        if start_at.is_some() && never_turns {
             let message = "the pump has no speed to start up to; set `speed = 1`, and it stays \
                            off until `start_at`";
             return Err(Error::in_parameter("start_at", message));
+        }
+        if never_turns && parameters.format() > 1 {
+            return Ok(None);
         }
         let inertia = parameters.optional_number("inertia")?;
         if inertia.is_some() {
@@ -96,6 +103,7 @@ impl Rotor {
             rated_speed: parameters.optional_number("rated_speed")?,
             efficiency: parameters.optional_number("efficiency")?,
             best_discharge: parameters.optional_number("rated_discharge")?,
+            lag: Lag::new(1.0, |discharge| head.at(1.0, discharge).value),
             head,
             torque,
             rated: [1.0; 2],
@@ -192,7 +200,7 @@ impl Rotor {
     }
 
     /// The rated discharge and head, once the power has failed and the Suter curves give the head.
-    pub(super) fn suter_point(&self, step: &Step) -> Option<[f64; 2]> {
+    fn suter_point(&self, step: &Step) -> Option<[f64; 2]> {
         (step.time > self.trip_at).then_some(self.rated)
     }
 
@@ -202,6 +210,15 @@ impl Rotor {
             let reading = self.head.at(speed, discharge / rated_discharge);
             [reading.value, reading.per_discharge / rated_discharge, reading.per_speed]
                 .map(|share| share * rated_head)
+        })
+    }
+
+    /// [`Lag::head`], once the power has failed.
+    pub(super) fn lag(&self, step: &Step, speed: f64, discharge: f64) -> Option<(f64, f64)> {
+        self.suter_point(step).map(|[rated, rated_head]| {
+            let (head, slope) =
+                self.lag.head(speed, self.last_discharge / rated, discharge / rated);
+            (head * rated_head, slope * rated_head / rated)
         })
     }
 

@@ -30,6 +30,7 @@ struct SurgeTank {
     crest: Option<f64>,
     weir_length: Option<f64>,
     admits_air: bool,
+    format: u32,
     basin: Basin,
     /// The water up to the crest, m³.
     capacity: f64,
@@ -62,6 +63,7 @@ impl SurgeTank {
             crest: parameters.optional_number("overflow")?,
             weir_length,
             admits_air: parameters.flag("admits_air")?,
+            format: parameters.format(),
             basin: Basin::default(),
             capacity: f64::INFINITY,
             volume: 0.0,
@@ -160,5 +162,9 @@ impl Device for SurgeTank {
 
     fn outputs(&self, values: &mut [f64]) {
         values[..3].copy_from_slice(&[self.level, self.spilled, 0.0 - self.volume.min(0.0)]);
+    }
+
+    fn air_pocket(&self) -> Option<f64> {
+        (self.admits_air && self.format > 1).then_some(0.0 - self.volume.min(0.0))
     }
 }

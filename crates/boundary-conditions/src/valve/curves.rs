@@ -22,21 +22,30 @@ const GATE: &[[f64; 2]] = &[
     [1.0, 1.0 / 5.0],
 ];
 
+/// Weisbach's measurements.
 const BUTTERFLY: &[[f64; 2]] = &[
     [0.0, SHUT],
+    [turned(70.0), 751.0],
     [turned(60.0), 118.0],
+    [turned(50.0), 32.6],
     [turned(40.0), 10.8],
+    [turned(30.0), 3.91],
     [turned(20.0), 1.54],
     [turned(10.0), 0.52],
     [turned(5.0), 0.24],
 ];
 
-/// A plug cock, whose port is a ball valve's.
+/// Weisbach's measurements on a plug cock, whose port is a ball valve's.
 const BALL: &[[f64; 2]] = &[
-    [0.0, SHUT],
+    [turned(82.0), SHUT],
+    [turned(65.0), 486.0],
     [turned(60.0), 206.0],
+    [turned(50.0), 52.6],
     [turned(40.0), 17.3],
+    [turned(30.0), 5.47],
+    [turned(25.0), 3.1],
     [turned(20.0), 1.56],
+    [turned(15.0), 0.75],
     [turned(10.0), 0.29],
     [turned(5.0), 0.05],
 ];

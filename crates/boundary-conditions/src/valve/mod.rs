@@ -3,19 +3,25 @@
 mod curves;
 
 use kinepipe_plugin::{
-    Connection, Device, DeviceType, Error, Flow, Input, Outlet, Parameter, Parameters, Residual,
-    Result, Step, Table,
+    Connection, Device, DeviceType, Error, FindingCode, Flow, Input, Outlet, Parameter, Parameters,
+    Residual, Result, Step, Table,
 };
 
-use crate::notice::Notice;
-use crate::{branch, stroke};
+use crate::notice::{Notice, report};
+use crate::{branch, loss, stroke};
 
 pub(crate) fn declare() -> DeviceType {
     let help =
         "A valve with head loss K V|V| / (2 g τ²). At a node it discharges to the atmosphere.";
     DeviceType::new("valve", help, Connection::Either, Valve::new)
-        .parameter(Parameter::number("diameter", "m", "the bore in which V is taken").above(0.0))
-        .parameter(Parameter::number("loss_coefficient", "", "K when fully open").at_least(0.0))
+        .parameter(
+            Parameter::number("diameter", "m", "the bore in which V is taken")
+                .above(0.0)
+                .optional(),
+        )
+        .parameter(
+            Parameter::number("loss_coefficient", "", "K when fully open").at_least(0.0).optional(),
+        )
         .parameter(
             Parameter::schedule("opening", "", "1 open, 0 shut").between(0.0, 1.0).default(1.0),
         )
@@ -28,6 +34,7 @@ pub(crate) fn declare() -> DeviceType {
             Parameter::choice("curve_name", &curves::NAMES, "a built-in `curve`; linear if absent")
                 .optional(),
         )
+        .with_parameters(loss::curves())
         .output("opening", "", "1 open, 0 shut")
 }
 
@@ -46,9 +53,10 @@ struct Valve {
 impl Valve {
     fn new(parameters: &Parameters) -> Result<Self> {
         let schedule = parameters.table("opening")?;
+        let (area, loss_coefficient) = loss::area_and_coefficient(parameters)?;
         Ok(Self {
-            area: branch::bore_area(parameters.number("diameter")?),
-            loss_coefficient: parameters.number("loss_coefficient")?,
+            area,
+            loss_coefficient,
             curve: closure_curve(parameters)?,
             opening: parameters.input("opening")?,
             last_opening: schedule.before(0.0),
@@ -81,6 +89,22 @@ impl Valve {
 
 fn closure_curve(parameters: &Parameters) -> Result<Table> {
     let refuse = |message| Err(Error::in_parameter("curve", message));
+    let varying = loss::flow_coefficient(parameters)?.filter(|(_, table)| table.points().len() > 1);
+    if let Some((key, table)) = varying {
+        let refuse =
+            |message: &str| Err(Error::in_parameter(key, format!("a table of `{key}` {message}")));
+        if parameters.has("curve") || parameters.has("curve_name") {
+            return refuse("is the valve's curve already; drop `curve`, or give one number");
+        }
+        let points = table.points();
+        if points[0][0] < 0.0 || points[points.len() - 1][0] != 1.0 {
+            return refuse("takes openings from 0 up to 1, and ends at 1; divide percentages");
+        }
+        // Makers' tables leave out the shut valve.
+        let shut = (points[0][0] > 0.0).then_some([0.0, 0.0]);
+        let areas = points.iter().map(|&[opening, value]| [opening, value / table.at(1.0)]);
+        return Table::new(shut.into_iter().chain(areas).collect::<Vec<_>>());
+    }
     match (parameters.has("curve"), parameters.has("curve_name")) {
         (false, false) => curves::named("linear"),
         (false, true) => curves::named(parameters.choice("curve_name")?),
@@ -123,12 +147,12 @@ impl Device for Valve {
     fn commit(&mut self, step: &Step, _flow: Flow) -> Result<()> {
         self.last_opening = step.value(self.opening);
         let area = self.relative_area(step);
-        self.throttled_without_loss.when(
-            self.loss_coefficient == 0.0 && area > 0.0 && area < 1.0,
-            step,
-            "the valve has no loss when open, so part open it is given that of a sudden \
-             expansion, K = (1/τ − 1)²; for K/τ², use a `valve` with a `loss_coefficient`",
-        );
+        let throttled = self.loss_coefficient == 0.0 && area > 0.0 && area < 1.0;
+        if self.throttled_without_loss.is_first(throttled) {
+            let message = "the valve has no loss when open, so part open it is given that of a sudden \
+                           expansion, K = (1/τ − 1)²; for K/τ², use a `valve` with a `loss_coefficient`";
+            report(step, FindingCode::Assumed, message, "");
+        }
         Ok(())
     }
 

@@ -12,7 +12,10 @@ const ABSOLUTE: Measure = Measure::of("Pa").bare().pressure(Pressure::Absolute).
 type Property = (&'static str, Measure<'static>, fn(&mut Fluid, f64));
 
 /// In this order, since a pressure given as a head or as a gauge pressure needs those before it.
-const PROPERTIES: [Property; 7] = [
+const PROPERTIES: [Property; 8] = [
+    ("specific_gravity", Measure::of("").within(1e-5, 100.0).usually(0.4, 3.0), |f, v| {
+        f.density = 1000.0 * v
+    }),
     ("density", Measure::of("kg/m3").within(0.01, 1e5).usually(400.0, 3000.0), |f, v| {
         f.density = v
     }),
@@ -37,6 +40,7 @@ pub(super) fn read(context: &mut Context, tree: &Map) -> Read<()> {
         let Some(table) = top.get("fluid") else { return Ok(()) };
         table.allow(keys::names(keys::FLUID))?;
         table.one_of(&["compressibility", "bulk_modulus"])?;
+        table.one_of(&["density", "specific_gravity"])?;
         let Some(field) = table.get(key) else { continue };
         let value = field.number(measure)?;
         if key == "vapour_pressure" && value > context.fluid.atmospheric_pressure {

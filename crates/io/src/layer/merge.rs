@@ -53,13 +53,20 @@ impl Role {
             &[&["points"], &["csv", "column", "x_column", "decimal", "dates", "start"]];
         match self {
             Self::Run => &[&[&["time_step"], &["cell_length"], &["cells"]]],
-            Self::Fluid => &[&[&["compressibility"], &["bulk_modulus"]]],
+            Self::Fluid => &[
+                &[&["compressibility"], &["bulk_modulus"]],
+                &[&["density"], &["specific_gravity"]],
+            ],
             Self::Pipe => &[&[&["wall"], &["wave_speed"]], &[&["diameter"], &["section"]]],
             Self::Section => &[
                 &[&["diameter"], &["area"]],
                 &[&["widths", "scale"], &["area", "perimeter", "centroid"]],
             ],
-            Self::Device => &[&[&["node"], &["from", "to"]], &[&["curve"], &["curve_name"]]],
+            Self::Device => &[
+                &[&["node"], &["from", "to"]],
+                &[&["curve"], &["curve_name"]],
+                &[&["loss_coefficient"], &["kv"], &["cv"]],
+            ],
             Self::Place => &[
                 &[&["node"], &["pipe", "at", "force"], &["device", "output"]],
                 &[&["at"], &["force"]],

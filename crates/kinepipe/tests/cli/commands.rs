@@ -159,7 +159,7 @@ fn describe_gives_every_parameter_with_its_unit() {
         let sheet = engine.describe(Some(kind.name())).unwrap();
         assert!(kind.parameters().iter().all(|key| sheet.contains(&format!("\n  {}: ", key.name))));
     }
-    desk.run("describe valve").exits(0).says("diameter: a number, in m; above 0; required");
+    desk.run("describe valve").exits(0).says("diameter: a number, in m; above 0; optional");
 }
 
 #[test]
