@@ -6,7 +6,7 @@ use kinepipe_plugin::{Flow, Residual, Step};
 
 /// κ, the head that stands for a unit of discharge in a residual, s/m².
 pub(crate) fn scale(step: &Step) -> f64 {
-    if step.impedance.is_normal() { step.impedance.clamp(1e-2, 1e8) } else { 1000.0 }
+    step.residual_scale()
 }
 
 /// The area of a round bore, m².

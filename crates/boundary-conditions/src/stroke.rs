@@ -2,10 +2,10 @@
 
 use kinepipe_plugin::{Flow, Step, Table};
 
-/// A valve bites once its loss at the steady flow is this share of Joukowsky's rise.
-const BITE: f64 = 0.05;
+/// A valve throttles once its loss at the steady flow is this share of Joukowsky's rise.
+const THROTTLING_SHARE: f64 = 0.05;
 
-/// The shortest time that a closing stretch of `schedule` spends with the valve biting, s.
+/// The shortest time that a closing stretch of `schedule` spends with the valve throttling, s.
 ///
 /// `resistance` gives the valve's k in `k Q|Q|` at an opening.
 pub(crate) fn effective_time(
@@ -14,18 +14,19 @@ pub(crate) fn effective_time(
     flow: Flow,
     resistance: impl Fn(f64) -> f64,
 ) -> Option<f64> {
-    let bites = |opening| resistance(opening) * flow.discharge.abs() > BITE * step.impedance;
+    let throttles =
+        |opening| resistance(opening) * flow.discharge.abs() > THROTTLING_SHARE * step.impedance;
     let closing = schedule.points().windows(2).filter(|pair| pair[1][1] < pair[0][1]);
     let times = closing.filter_map(|pair| {
         let ([start, from], [end, to]) = (pair[0], pair[1]);
-        // A stretch that bites throughout is as slow as it looks, and the host reads that itself.
-        if flow.discharge.abs() < 1e-9 || bites(from) || !bites(to) {
+        // A stretch that throttles throughout is as slow as it looks, and the host reads that itself.
+        if flow.discharge.abs() < 1e-9 || throttles(from) || !throttles(to) {
             return None;
         }
         let (mut low, mut high) = (to, from);
         for _ in 0..30 {
             let middle = 0.5 * (low + high);
-            *(if bites(middle) { &mut low } else { &mut high }) = middle;
+            *(if throttles(middle) { &mut low } else { &mut high }) = middle;
         }
         // The time that the rest of the stroke would take at this pace.
         Some((end - start) * high / (from - to))

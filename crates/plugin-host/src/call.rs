@@ -86,6 +86,14 @@ unsafe extern "C" fn fail(
     KINEPIPE_FAILED
 }
 
+/// A type's table of functions.
+pub(crate) struct Functions<T>(pub(crate) T);
+
+// SAFETY: by the header, a type is constant and any thread may call its `create`.
+unsafe impl<T: Growable> Send for Functions<T> {}
+// SAFETY: as above, several threads at once.
+unsafe impl<T: Growable> Sync for Functions<T> {}
+
 type Create = unsafe extern "C" fn(*const KinepipeSetup, *mut *mut c_void) -> i32;
 type Destroy = unsafe extern "C" fn(*mut c_void);
 
@@ -102,13 +110,15 @@ unsafe impl Send for Instance {}
 impl Instance {
     /// # Safety
     ///
-    /// `create`, `destroy` and `data` are one type's, and `parameters` are bound to its declaration.
+    /// `create`, `destroy`, `data` and `parameter_count` are one type's.
     pub(crate) unsafe fn new(
         create: Option<Create>,
         destroy: Option<Destroy>,
         data: *const c_void,
+        parameter_count: usize,
         parameters: &Parameters,
     ) -> Result<Self> {
+        check_count(parameters.iter().count(), parameter_count)?;
         let Some(create) = create else {
             return Ok(Self { pointer: ptr::null_mut(), destroy: None });
         };

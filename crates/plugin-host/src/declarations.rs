@@ -4,31 +4,36 @@
 
 use std::ffi::c_char;
 use std::mem::offset_of;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use kinepipe_plugin::abi::{self, *};
 use kinepipe_plugin::{Connection, Declaration, DeviceType, FrictionType, Parameter, Table};
 
+use crate::Cause;
+use crate::call::Functions;
 use crate::device::ForeignDevice;
 use crate::friction::ForeignLaw;
-use crate::{Cause, PluginInfo};
 
 /// Sizes and counts beyond this are taken for fields that were never set.
 const PLAUSIBLE: usize = 1 << 16;
+
+/// A library that has been loaded.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PluginInfo {
+    /// The name that it gives itself.
+    pub name: String,
+    /// Its version.
+    pub version: String,
+    /// Its file, as [`kinepipe_plugin::Registry::library`] gives it for each of its types.
+    pub path: PathBuf,
+}
 
 #[derive(Clone)]
 pub(crate) struct Plugin {
     pub(crate) info: PluginInfo,
     pub(crate) declarations: Vec<Declaration>,
 }
-
-/// A type's table of functions.
-pub(crate) struct Functions<T>(pub(crate) T);
-
-// SAFETY: by the header, a type is constant and any thread may call its `create`.
-unsafe impl<T: Growable> Send for Functions<T> {}
-// SAFETY: as above, several threads at once.
-unsafe impl<T: Growable> Sync for Functions<T> {}
 
 /// # Safety
 ///
@@ -93,9 +98,7 @@ unsafe fn device(name: &str, raw: KinepipeDeviceType) -> Result<DeviceType, Stri
         let mut kind = DeviceType::new(name, &optional(raw.help), connection, move |values| {
             ForeignDevice::create(&functions, evaluate, values)
         });
-        kind = parameters(raw.parameters, raw.parameter_count)?
-            .into_iter()
-            .fold(kind, DeviceType::parameter);
+        kind = kind.with_parameters(parameters(raw.parameters, raw.parameter_count)?);
         let least = offset_of!(KinepipeOutput, unit);
         for output in elements(raw.outputs, raw.output_count, least, "outputs")? {
             let name = required(output.name, "an output's `name`")?;

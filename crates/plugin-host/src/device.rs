@@ -8,8 +8,7 @@ use std::ffi::c_void;
 use kinepipe_plugin::abi::*;
 use kinepipe_plugin::{Device, Flow, Outlet, Parameters, Residual, Result, Step};
 
-use crate::call::{Instance, ask, call, check_count, raise};
-use crate::declarations::Functions;
+use crate::call::{Functions, Instance, ask, call, check_count, raise};
 
 type Evaluate = unsafe extern "C" fn(
     *const c_void,
@@ -35,9 +34,10 @@ impl ForeignDevice {
         evaluate: Evaluate,
         parameters: &Parameters,
     ) -> Result<Self> {
-        check_count(parameters.iter().count(), raw.parameter_count)?;
         // SAFETY: the caller's promise.
-        let instance = unsafe { Instance::new(raw.create, raw.destroy, raw.data, parameters) }?;
+        let instance = unsafe {
+            Instance::new(raw.create, raw.destroy, raw.data, raw.parameter_count, parameters)
+        }?;
         Ok(Self { instance, evaluate, functions: Functions(raw) })
     }
 

@@ -8,8 +8,7 @@ use std::ffi::c_void;
 use kinepipe_plugin::abi::*;
 use kinepipe_plugin::{Cells, Fluid, FrictionLaw, Parameters, PowerLaw, Result};
 
-use crate::call::{Instance, ask, call, check_count};
-use crate::declarations::Functions;
+use crate::call::{Functions, Instance, ask, call, check_count};
 
 type Evaluate =
     unsafe extern "C" fn(*const c_void, *const KinepipeCells, *mut f64, *mut f64) -> i32;
@@ -30,9 +29,10 @@ impl ForeignLaw {
         evaluate: Evaluate,
         parameters: &Parameters,
     ) -> Result<Self> {
-        check_count(parameters.iter().count(), raw.parameter_count)?;
         // SAFETY: the caller's promise.
-        let instance = unsafe { Instance::new(raw.create, raw.destroy, raw.data, parameters) }?;
+        let instance = unsafe {
+            Instance::new(raw.create, raw.destroy, raw.data, raw.parameter_count, parameters)
+        }?;
         Ok(Self { instance, evaluate, functions: Functions(raw) })
     }
 

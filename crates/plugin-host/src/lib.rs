@@ -14,20 +14,9 @@ mod library;
 use std::env::consts::DLL_EXTENSION;
 use std::path::{Path, PathBuf};
 
+pub use declarations::PluginInfo;
 pub use error::{Cause, Error};
 use kinepipe_plugin::Registry;
-
-/// A library that has been loaded.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct PluginInfo {
-    /// The name that it gives itself.
-    pub name: String,
-    /// Its version.
-    pub version: String,
-    /// Its file, as [`Registry::library`] gives it for each of its types.
-    pub path: PathBuf,
-}
 
 /// Adds the types of one library, or of every library directly in a folder, to `registry`.
 ///

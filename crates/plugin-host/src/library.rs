@@ -4,6 +4,7 @@
 
 use std::error::Error as _;
 use std::hash::{DefaultHasher, Hasher};
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -17,7 +18,6 @@ struct Opened {
     path: PathBuf,
     fingerprint: u64,
     plugin: Result<Plugin, Cause>,
-    _library: Library,
 }
 
 static OPENED: Mutex<Vec<Opened>> = Mutex::new(Vec::new());
@@ -37,13 +37,15 @@ pub(crate) fn open(file: &Path) -> Result<Plugin, Cause> {
         let reason = error.source().map_or_else(|| error.to_string(), ToString::to_string);
         Cause::NotALibrary(reason.trim_start_matches(&format!("{}: ", path.display())).into())
     })?;
+    // Its initialisers have run, so it stays even if it turns out to be no plugin.
+    let library = ManuallyDrop::new(library);
     // SAFETY: a symbol of this name has this type and keeps the header's rules. The user vouches
     // for that by naming the library.
     let plugin = unsafe {
-        let enter = library.get::<EntryPoint>(ENTRY_POINT).map_err(|_| Cause::NoEntryPoint)?;
-        declarations::read(enter(KINEPIPE_ABI_VERSION), &path)
+        let enter = library.get::<EntryPoint>(ENTRY_POINT).map_err(|_| Cause::NoEntryPoint);
+        enter.and_then(|enter| declarations::read(enter(KINEPIPE_ABI_VERSION), &path))
     };
-    opened.push(Opened { path, fingerprint, plugin: plugin.clone(), _library: library });
+    opened.push(Opened { path, fingerprint, plugin: plugin.clone() });
     plugin
 }
 

@@ -225,6 +225,12 @@ impl<'a> Step<'a> {
         self.time_weight.max(1.0 - capacity * self.impedance / self.time_step)
     }
 
+    /// κ, the head that stands for a unit of discharge in the residuals of the usual laws, s/m².
+    #[inline]
+    pub fn residual_scale(&self) -> f64 {
+        if self.impedance.is_normal() { self.impedance.clamp(1e-2, 1e8) } else { 1000.0 }
+    }
+
     /// Warns the user, with the device's id and the time. Heard in `initialise` and `commit` only.
     pub fn warn(&self, message: &str) {
         self.log.warn(message);
@@ -271,7 +277,7 @@ pub struct DeviceType {
     parameters: Arc<Vec<Parameter>>,
     outputs: Vec<Output>,
     constructor: Arc<Constructor>,
-    pub(crate) replaceable: bool,
+    replaceable: bool,
 }
 
 impl DeviceType {
@@ -319,6 +325,11 @@ impl DeviceType {
     #[must_use]
     pub fn replaceable(self) -> Self {
         Self { replaceable: true, ..self }
+    }
+
+    /// Whether a type that is registered later may take its name.
+    pub fn is_replaceable(&self) -> bool {
+        self.replaceable
     }
 
     /// The `type` in a case file.

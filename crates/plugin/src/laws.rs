@@ -8,17 +8,11 @@ use crate::{Flow, Residual, Step};
 /// A resistance above this, s²/m⁵, passes less than rounding does.
 const SHUT_RESISTANCE: f64 = 1e30;
 
-/// κ, the head that stands for a unit of discharge, s/m².
-#[inline]
-fn scale(step: &Step) -> f64 {
-    if step.impedance.is_normal() { step.impedance.clamp(1e-2, 1e8) } else { 1000.0 }
-}
-
 impl Residual {
     /// `Q = discharge`, whatever the heads.
     #[inline]
     pub fn fixed_discharge(step: &Step, flow: Flow, discharge: f64) -> Self {
-        let scale = scale(step);
+        let scale = step.residual_scale();
         Self::new(scale * (discharge - flow.discharge)).with_derivatives(0.0, 0.0, -scale)
     }
 
@@ -37,7 +31,7 @@ impl Residual {
         if resistance > SHUT_RESISTANCE {
             return Self::fixed_discharge(step, flow, 0.0);
         }
-        let scale = scale(step);
+        let scale = step.residual_scale();
         let sum = flow.head_drop() + scale * flow.discharge;
         let root = (scale * scale + 4.0 * resistance * sum.abs()).sqrt();
         let discharge = 2.0 * sum / (scale + root);

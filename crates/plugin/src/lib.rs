@@ -16,9 +16,10 @@ mod friction;
 mod laws;
 mod log;
 mod parameter;
+mod parameters;
 mod registry;
 mod table;
-mod values;
+mod value;
 
 pub use declaration::Declaration;
 pub use device::{Connection, Device, DeviceType, Flow, Outlet, Output, Residual, Step};
@@ -29,9 +30,10 @@ pub use fluid::Fluid;
 pub use friction::{Cells, FrictionLaw, FrictionType, PowerLaw};
 pub use log::{FindingCode, Log};
 pub use parameter::{Kind, Parameter, Range};
+pub use parameters::{Input, Parameters};
 pub use registry::Registry;
 pub use table::Table;
-pub use values::{Input, Parameters, Value};
+pub use value::Value;
 
 /// The text of `kinepipe.h`.
 pub const C_HEADER: &str = include_str!("../include/kinepipe.h");

@@ -73,7 +73,7 @@ impl Registry {
     }
 
     fn claim(&mut self, name: &str) -> Result<()> {
-        if self.device(name).is_some_and(|device| device.replaceable) {
+        if self.device(name).is_some_and(|device| device.is_replaceable()) {
             self.devices.remove(name);
         }
         if self.devices.contains_key(name) || self.friction_laws.contains_key(name) {

@@ -8,7 +8,7 @@ use pyo3::types::PyDict;
 
 /// A `kinepipe.Parameter`.
 #[derive(FromPyObject)]
-struct Declared {
+struct DeclaredParameter {
     name: String,
     unit: String,
     help: String,
@@ -45,7 +45,7 @@ pub(crate) struct Declaration {
     name: String,
     help: String,
     connection: String,
-    parameters: Vec<Declared>,
+    parameters: Vec<DeclaredParameter>,
     outputs: Vec<Output>,
     create: Py<PyAny>,
 }
@@ -61,7 +61,7 @@ impl Declaration {
             _ => return Err(refuse("`connection` is one-node, two-nodes or either".into())),
         };
         let mut kind = DeviceType::new(&name, &help, connection, move |parameters| {
-            attached(|py| create.call1(py, (values(py, parameters)?,))).map(PythonDevice)
+            call_python(|py| create.call1(py, (values(py, parameters)?,))).map(PythonDevice)
         });
         for declared in parameters {
             kind = kind.parameter(parameter(declared).map_err(|error| refuse(error.to_string()))?);
@@ -70,8 +70,8 @@ impl Declaration {
     }
 }
 
-fn parameter(declared: Declared) -> Result<Parameter> {
-    let Declared { name, unit, help, .. } = &declared;
+fn parameter(declared: DeclaredParameter) -> Result<Parameter> {
+    let DeclaredParameter { name, unit, help, .. } = &declared;
     let mut parameter = match declared.kind.as_str() {
         "number" => Parameter::number(name, unit, help),
         "flag" => Parameter::flag(name, help),
@@ -156,7 +156,7 @@ impl Curve {
 struct PythonDevice(Py<PyAny>);
 
 /// Runs Python code, and turns an exception into a device's error.
-fn attached<T>(call: impl FnOnce(Python<'_>) -> PyResult<T>) -> Result<T> {
+fn call_python<T>(call: impl FnOnce(Python<'_>) -> PyResult<T>) -> Result<T> {
     Python::attach(|py| call(py).map_err(|error| Error::new(error.value(py).to_string())))
 }
 
@@ -187,7 +187,8 @@ impl PythonDevice {
     }
 
     fn accept(&self, method: &str, step: &Step, flow: Flow) -> Result<()> {
-        let warnings: Vec<String> = attached(|py| self.call(py, method, step, flow)?.extract(py))?;
+        let warnings: Vec<String> =
+            call_python(|py| self.call(py, method, step, flow)?.extract(py))?;
         warnings.iter().for_each(|warning| step.warn(warning));
         Ok(())
     }
@@ -201,7 +202,7 @@ impl PythonDevice {
 impl Device for PythonDevice {
     fn evaluate(&self, step: &Step, flow: Flow) -> Result<Residual> {
         let (value, derivatives): (f64, Option<[f64; 3]>) =
-            attached(|py| self.call(py, "evaluate", step, flow)?.extract(py))?;
+            call_python(|py| self.call(py, "evaluate", step, flow)?.extract(py))?;
         let residual = Residual::new(value);
         Ok(derivatives
             .map_or(residual, |[from, to, flow]| residual.with_derivatives(from, to, flow)))

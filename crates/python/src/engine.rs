@@ -11,7 +11,7 @@ use crate::device::Declaration;
 use crate::errors::raise;
 use crate::interrupt::interruptible;
 use crate::results::Results;
-use crate::sweep::{SweepFolder, Swept};
+use crate::sweep::{SweepFolder, SweepTables};
 
 /// An `_engine.Options`.
 #[derive(FromPyObject)]
@@ -33,7 +33,7 @@ impl From<Options> for RunOptions {
 /// What `size` was asked, as a dictionary.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-struct Question {
+struct SizeRequest {
     key: String,
     range: [String; 2],
     template: String,
@@ -76,9 +76,9 @@ impl Engine {
         case: &Case,
         folder: PathBuf,
         options: Options,
-    ) -> PyResult<Swept> {
+    ) -> PyResult<SweepTables> {
         interruptible(py, options.into(), |options| self.0.sweep(&case.0, folder, options))
-            .map(Swept)
+            .map(SweepTables)
     }
 
     fn open_sweep(
@@ -109,13 +109,13 @@ impl Engine {
         &self,
         py: Python<'_>,
         case: &Case,
-        question: Question,
+        request: SizeRequest,
         options: Options,
     ) -> PyResult<String> {
-        let mut search = Search::new(&question.key, &question.range[0], &question.range[1]);
-        (search.template, search.largest) = (question.template, question.largest);
-        (search.max_pressure, search.min_pressure) = (question.max_pressure, question.min_pressure);
-        search.tolerance = question.tolerance;
+        let mut search = Search::new(&request.key, &request.range[0], &request.range[1]);
+        (search.template, search.largest) = (request.template, request.largest);
+        (search.max_pressure, search.min_pressure) = (request.max_pressure, request.min_pressure);
+        search.tolerance = request.tolerance;
         let sizing =
             interruptible(py, options.into(), |options| self.0.size(&case.0, &search, options))?;
         let trials = sizing.trials.iter().map(|trial| {

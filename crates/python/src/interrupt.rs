@@ -8,9 +8,10 @@ use std::time::Duration;
 use kinepipe::{Error, RunOptions};
 use pyo3::prelude::*;
 
-use crate::errors::raise;
+use crate::errors::{RunError, raise};
+use crate::results::Results;
 
-const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
+const SIGNAL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 /// As much as the command line's main thread has.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -35,13 +36,22 @@ pub(crate) fn interruptible<T: Send>(
             })?;
             let mut signal = Ok(());
             while signal.is_ok()
-                && ended.recv_timeout(BETWEEN_LOOKS) == Err(RecvTimeoutError::Timeout)
+                && ended.recv_timeout(SIGNAL_CHECK_INTERVAL) == Err(RecvTimeoutError::Timeout)
             {
                 signal = Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()));
             }
             stop.store(true, Ordering::Relaxed);
             let outcome = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            signal.and(outcome.map_err(raise))
+            signal.and(outcome.map_err(raise_with_results))
         })
     })
+}
+
+/// A run that stopped early hands what it has to its exception.
+fn raise_with_results(error: Error) -> PyErr {
+    let text = error.to_string();
+    match error {
+        Error::Incomplete { results, .. } => RunError::new_err((text, Results(*results))),
+        error => raise(error),
+    }
 }

@@ -48,15 +48,15 @@ impl SweepFolder {
         self.with(py, |folder| Some(folder.as_ref()?.record_failure(index, cause)))
     }
 
-    fn finish(&self, py: Python<'_>) -> PyResult<Swept> {
-        self.with(py, |folder| Some(folder.take()?.finish())).map(Swept)
+    fn finish(&self, py: Python<'_>) -> PyResult<SweepTables> {
+        self.with(py, |folder| Some(folder.take()?.finish())).map(SweepTables)
     }
 }
 
-/// Crosses as a `_native.Swept`.
-pub(crate) struct Swept(pub SweepResults);
+/// Crosses as a `_native._SweepTables`.
+pub(crate) struct SweepTables(pub SweepResults);
 
-impl<'py> IntoPyObject<'py> for Swept {
+impl<'py> IntoPyObject<'py> for SweepTables {
     type Target = pyo3::types::PyTuple;
     type Output = Bound<'py, Self::Target>;
     type Error = PyErr;
@@ -77,6 +77,6 @@ impl<'py> IntoPyObject<'py> for Swept {
 }
 
 #[pyfunction]
-pub(crate) fn open_sweep_results(py: Python<'_>, folder: PathBuf) -> PyResult<Swept> {
-    py.detach(|| SweepResults::open(folder)).map(Swept).map_err(raise)
+pub(crate) fn open_sweep_results(py: Python<'_>, folder: PathBuf) -> PyResult<SweepTables> {
+    py.detach(|| SweepResults::open(folder)).map(SweepTables).map_err(raise)
 }

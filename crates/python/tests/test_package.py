@@ -25,3 +25,10 @@ def test_neither_pandas_nor_dask_is_imported_until_it_is_needed():
 def test_the_command_is_the_packages_version(command):
     assert command("--version").stdout == f"kinepipe {kinepipe.__version__}\n"
     assert command("no-such-command").returncode == 2
+
+
+def test_the_wheel_takes_the_checkouts_licences(checkout):
+    package = checkout / "crates/python"
+    for name in ("LICENSE-APACHE", "LICENSE-MIT"):
+        assert (package / name).read_bytes() == (checkout / name).read_bytes()
+        assert f'"{name}"' in (package / "pyproject.toml").read_text(encoding="utf-8")

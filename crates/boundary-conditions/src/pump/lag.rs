@@ -46,6 +46,13 @@ impl Lag {
         lag
     }
 
+    /// After a trip in format 1, whose stored numbers hold a lag at every discharge. It is at most
+    /// 0.5 % of the `head`, beside the least slope.
+    pub(super) fn at_every_discharge(self, [discharge, head]: [f64; 2]) -> Self {
+        let stretch = Some([-1e100, 1e100]);
+        Self { stretch, rise: 0.1 * head / discharge, hump: 0.005 * head, ..self }
+    }
+
     /// The head that opposes a change from the `last` discharge, and its derivative.
     pub(super) fn head(&self, speed: f64, last: f64, discharge: f64) -> (f64, f64) {
         // The part of the change that lies between two discharges, and its derivative.

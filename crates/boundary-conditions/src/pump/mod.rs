@@ -138,9 +138,18 @@ impl Pump {
         if step.steady {
             return (0.0, 0.0);
         }
-        let tripped =
-            self.rotor.as_ref().and_then(|rotor| rotor.lag(step, self.last_speed, discharge));
-        tripped.unwrap_or_else(|| self.lag.head(self.last_speed, self.last_discharge, discharge))
+        let (speed, last) = (self.last_speed, self.last_discharge);
+        let tripped = self.rotor.as_ref().and_then(|rotor| Some((rotor, rotor.suter_point(step)?)));
+        match tripped {
+            None => self.lag.head(speed, last, discharge),
+            Some((_, rated)) if step.format == 1 => {
+                self.lag.at_every_discharge(rated).head(speed, last, discharge)
+            }
+            Some((rotor, [rated, rated_head])) => {
+                let (head, slope) = rotor.lag.head(speed, last / rated, discharge / rated);
+                (head * rated_head, slope * rated_head / rated)
+            }
+        }
     }
 
     fn record(&mut self, step: &Step, flow: Flow, speed: f64) {

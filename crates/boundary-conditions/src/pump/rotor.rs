@@ -54,11 +54,11 @@ pub(super) struct Rotor {
     head: Suter,
     torque: Suter,
     /// That of the Suter curve of head, in shares of the rated point.
-    lag: Lag,
+    pub(super) lag: Lag,
     /// The discharge and head to which the Suter curves are scaled.
     rated: [f64; 2],
     /// I ω² η / ρg at rated speed, m⁴: over the rated discharge and head, it is the run-down time.
-    reserve: f64,
+    stored_energy: f64,
     /// The speed at `clock`, or at the trip or start if that is later.
     speed: f64,
     clock: f64,
@@ -107,7 +107,7 @@ impl Rotor {
             head,
             torque,
             rated: [1.0; 2],
-            reserve: 0.0,
+            stored_energy: 0.0,
             speed: 0.0,
             clock: 0.0,
             last_discharge: 0.0,
@@ -139,7 +139,7 @@ impl Rotor {
         let rpm = self.rated_speed.map_or(ASSUMED_RPM, |speed| speed * 60.0 / TAU);
         let power = step.fluid.pressure_of(self.rated[1]) * self.rated[0] / efficiency;
         let inertia = self.inertia.unwrap_or_else(|| thorley_inertia(power, rpm));
-        self.reserve = step.fluid.head_of(inertia * (rpm * TAU / 60.0).powi(2) * efficiency);
+        self.stored_energy = step.fluid.head_of(inertia * (rpm * TAU / 60.0).powi(2) * efficiency);
 
         let estimates = [
             (self.inertia, format!("`inertia` as {inertia:.3} kg m2 (Thorley's correlation)")),
@@ -184,7 +184,7 @@ impl Rotor {
 
     /// The time in which the rated torque would stop the rotor from its rated speed, s.
     pub(super) fn run_down_time(&self) -> f64 {
-        self.reserve / (self.rated[0] * self.rated[1])
+        self.stored_energy / (self.rated[0] * self.rated[1])
     }
 
     fn drive(&self, step: &Step) -> Drive {
@@ -200,7 +200,7 @@ impl Rotor {
     }
 
     /// The rated discharge and head, once the power has failed and the Suter curves give the head.
-    fn suter_point(&self, step: &Step) -> Option<[f64; 2]> {
+    pub(super) fn suter_point(&self, step: &Step) -> Option<[f64; 2]> {
         (step.time > self.trip_at).then_some(self.rated)
     }
 
@@ -210,15 +210,6 @@ impl Rotor {
             let reading = self.head.at(speed, discharge / rated_discharge);
             [reading.value, reading.per_discharge / rated_discharge, reading.per_speed]
                 .map(|share| share * rated_head)
-        })
-    }
-
-    /// [`Lag::head`], once the power has failed.
-    pub(super) fn lag(&self, step: &Step, speed: f64, discharge: f64) -> Option<(f64, f64)> {
-        self.suter_point(step).map(|[rated, rated_head]| {
-            let (head, slope) =
-                self.lag.head(speed, self.last_discharge / rated, discharge / rated);
-            (head * rated_head, slope * rated_head / rated)
         })
     }
 

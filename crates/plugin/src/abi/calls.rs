@@ -2,7 +2,7 @@
 
 use std::ffi::{c_char, c_void};
 
-use super::Growable;
+use super::growable::Growable;
 use crate::{Flow, Fluid, Outlet, PowerLaw};
 
 /// Status: done.

@@ -4,34 +4,8 @@
 
 use std::ffi::c_char;
 
-use super::{device, friction, guard};
 use crate::abi::{self, *};
-use crate::{Declaration, Error, Kind, Parameter, Registry, Result, Table, Value};
-
-pub(super) fn plugin(
-    name: &str,
-    version: &str,
-    declare: fn() -> Vec<Declaration>,
-) -> KinepipePlugin {
-    let mut plugin = KinepipePlugin::blank();
-    plugin.abi_version = KINEPIPE_ABI_VERSION;
-    (plugin.name, plugin.version) = (text(name), text(version));
-    // Some mistakes, such as a default of the wrong kind, have no spelling in the ABI.
-    let checked = guard::catch(|| {
-        let mut registry = Registry::default();
-        declare().into_iter().try_for_each(|declaration| registry.add(declaration))?;
-        Ok(registry)
-    });
-    match checked {
-        Ok(registry) => {
-            (plugin.devices, plugin.device_count) = array(registry.devices().map(device::describe));
-            (plugin.friction_laws, plugin.friction_law_count) =
-                array(registry.friction_laws().map(friction::describe));
-        }
-        Err(error) => plugin.refusal = text(&error.to_string()),
-    }
-    plugin
-}
+use crate::{Error, Kind, Parameter, Result, Table, Value};
 
 pub(super) fn text(text: &str) -> *const c_char {
     c_string(text).into_raw()

@@ -39,7 +39,7 @@ pub(super) fn catch<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     })
 }
 
-/// The host's ear, for the length of one call.
+/// The host's log, for the length of one call.
 pub(super) struct Report(*const KinepipeReport);
 
 impl Report {

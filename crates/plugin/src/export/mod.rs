@@ -8,8 +8,10 @@ mod guard;
 
 use std::sync::OnceLock;
 
-use crate::Declaration;
-use crate::abi::KinepipePlugin;
+use describe::{array, text};
+
+use crate::abi::{Growable, KINEPIPE_ABI_VERSION, KinepipePlugin};
+use crate::{Declaration, Registry};
 
 /// Makes this crate a plugin library that holds these device types and friction laws.
 ///
@@ -68,7 +70,29 @@ pub fn enter(
     static DESCRIPTION: OnceLock<Description> = OnceLock::new();
     let description = DESCRIPTION.get_or_init(|| {
         guard::record_panics();
-        Description(describe::plugin(name, version, declare))
+        Description(plugin(name, version, declare))
     });
     &raw const description.0
+}
+
+/// What the library declares, as the ABI spells it.
+fn plugin(name: &str, version: &str, declare: fn() -> Vec<Declaration>) -> KinepipePlugin {
+    let mut plugin = KinepipePlugin::blank();
+    plugin.abi_version = KINEPIPE_ABI_VERSION;
+    (plugin.name, plugin.version) = (text(name), text(version));
+    // Some mistakes, such as a default of the wrong kind, have no spelling in the ABI.
+    let checked = guard::catch(|| {
+        let mut registry = Registry::default();
+        declare().into_iter().try_for_each(|declaration| registry.add(declaration))?;
+        Ok(registry)
+    });
+    match checked {
+        Ok(registry) => {
+            (plugin.devices, plugin.device_count) = array(registry.devices().map(device::describe));
+            (plugin.friction_laws, plugin.friction_law_count) =
+                array(registry.friction_laws().map(friction::describe));
+        }
+        Err(error) => plugin.refusal = text(&error.to_string()),
+    }
+    plugin
 }

@@ -32,7 +32,7 @@ class SweepResults:
     scenarios: Table
     """One row a scenario, with the columns of `sweep.csv`."""
 
-    def __init__(self, swept: _native._Swept) -> None:
+    def __init__(self, swept: _native._SweepTables) -> None:
         summary, scenarios, verdicts, pipes, rows = swept
         self.summary = json.loads(summary)
         each = zip(json.loads(scenarios), verdicts, strict=True)

@@ -40,6 +40,7 @@ fn unsteady(name: &str, keys: &str) -> Rig {
 type Placing = fn(&str, &str) -> Rig;
 
 const SPECIMENS: &[(&str, Placing, &str)] = &[
+    ("outfall", at_node, "level = 45, diameter = 0.03"),
     ("air-valve", at_node, "inflow_diameter = 0.05"),
     ("air-vessel", at_node, "gas_volume = 0.05, inflow_loss = 5000"),
     ("air-vessel", at_node, "gas_volume = 1e-6"),

@@ -43,7 +43,11 @@ fn each_example_matches_its_snapshot_on_either_kernel_and_any_threads() {
 #[test]
 fn the_scaffold_knows_the_built_in_names() {
     let engine = Engine::new();
-    let devices = engine.registry().devices().map(|device| device.name());
+    let devices = engine
+        .registry()
+        .devices()
+        .filter(|device| !device.is_replaceable())
+        .map(|device| device.name());
     let names: Vec<_> =
         devices.chain(engine.registry().friction_laws().map(|law| law.name())).collect();
     insta::with_settings!({

@@ -84,6 +84,11 @@ fn what_is_not_a_plugin_is_refused() {
     assert!(refusal(folder.path()).contains("not a library"));
     let renamed = c_fixture(folder.path(), "other", ABI_1, &["-Dkinepipe_plugin=other"], "");
     assert!(refusal(&renamed).contains("no entry point `kinepipe_plugin`"));
+    // Its initialisers may have started a thread, which unloading would leave without its code.
+    if cfg!(target_os = "linux") {
+        let mapped = fs::read_to_string("/proc/self/maps").unwrap();
+        assert!(mapped.contains(renamed.canonicalize().unwrap().to_str().unwrap()));
+    }
 }
 
 #[test]
