@@ -1,69 +1,52 @@
-//! Gaussian elimination on a cluster's matrix, planned once and replayed at every step.
+//! Sparse Gaussian elimination on a network's matrix, planned once and replayed at every solve.
 //!
 //! A library's factorisation would allocate, and cost more than the solve on two or three nodes.
 //! The matrix is diagonally dominant by columns or positive definite, so it needs no pivoting.
 
-use std::collections::BTreeSet;
-
-use crate::graph::Pattern;
-
 /// A pivot this much smaller than its diagonal was is rounding: nothing holds that node's head.
 const VANISHED: f64 = 1e-14;
 
-/// The matrix's values, and the script that solves it. Nodes are eliminated in their own order.
-pub(super) struct Elimination {
+/// The matrix's values, and where its factors fill in. Nodes are eliminated in their own order.
+pub(crate) struct Elimination {
     /// The diagonal, then for each pair (k, later node): entries (k, later) and (later, k).
     pub values: Vec<f64>,
-    /// For each node, the start of its later neighbours in `later`.
+    /// For each node, the start of its later neighbours in `later`, which are sorted.
     starts: Vec<usize>,
     later: Vec<usize>,
-    /// For each node in turn and each two of its later neighbours, where their product lands.
-    targets: Vec<u32>,
     /// The diagonal before elimination, then the reciprocal pivots.
     pivots: Vec<f64>,
 }
 
 impl Elimination {
-    /// An order for the nodes of a cluster that keeps its matrix sparse.
+    /// The nodes by approximate minimum degree, an order that keeps the factors sparse.
     pub fn order(count: usize, edges: &[(usize, usize)]) -> Vec<usize> {
-        if count <= 2 {
-            (0..count).collect()
-        } else {
-            Pattern::new(count, edges.iter().copied()).elimination_order()
-        }
+        let by_degree = || {
+            let both_ways = edges.iter().flat_map(|&(a, b)| [(a, b), (b, a)]);
+            let (starts, rows) = compress(count, both_ways.chain((0..count).map(|k| (k, k))));
+            amd::order(count, &starts, &rows, &amd::Control::default()).ok()
+        };
+        let ordered = (count > 2).then(by_degree).flatten();
+        ordered.map_or_else(|| (0..count).collect(), |(order, ..)| order)
     }
 
     pub fn new(count: usize, edges: &[(usize, usize)]) -> Self {
-        let mut neighbours = vec![BTreeSet::new(); count];
+        let mut neighbours = vec![Vec::new(); count];
         for &(a, b) in edges.iter().filter(|edge| edge.0 != edge.1) {
-            neighbours[a.min(b)].insert(a.max(b));
+            neighbours[a.min(b)].push(a.max(b));
         }
         let (mut starts, mut later) = (vec![0], Vec::new());
         for node in 0..count {
-            let own = std::mem::take(&mut neighbours[node]);
-            if let Some(&next) = own.first() {
-                neighbours[next].extend(own.iter().skip(1));
+            let mut own = std::mem::take(&mut neighbours[node]);
+            own.sort_unstable();
+            own.dedup();
+            // Eliminating a node joins its later neighbours, and the first of them hands that on.
+            if let [next, rest @ ..] = &own[..] {
+                neighbours[*next].extend(rest);
             }
             later.extend(own);
             starts.push(later.len());
         }
-        let mut plan = Self {
-            values: vec![0.0; count + 2 * later.len()],
-            starts,
-            later,
-            targets: Vec::new(),
-            pivots: vec![0.0; count],
-        };
-        let pairs = (0..count).flat_map(|node| {
-            let own = plan.neighbours(node);
-            own.iter().flat_map(move |&row| own.iter().map(move |&column| (row, column)))
-        });
-        plan.targets = pairs.map(|(row, column)| plan.position(row, column) as u32).collect();
-        plan
-    }
-
-    fn neighbours(&self, node: usize) -> &[usize] {
-        &self.later[self.starts[node]..self.starts[node + 1]]
+        Self { values: vec![0.0; count + 2 * later.len()], starts, later, pivots: vec![0.0; count] }
     }
 
     /// Where an entry is stored in `values`.
@@ -72,8 +55,8 @@ impl Elimination {
             return row;
         }
         let (first, second) = (row.min(column), row.max(column));
-        let pair =
-            self.starts[first] + self.neighbours(first).partition_point(|&other| other < second);
+        let neighbours = &self.later[self.starts[first]..self.starts[first + 1]];
+        let pair = self.starts[first] + neighbours.partition_point(|&other| other < second);
         self.pivots.len() + 2 * pair + usize::from(row > column)
     }
 
@@ -82,30 +65,52 @@ impl Elimination {
     /// For a group of nodes that nothing holds, `adrift` gives one node's change from their surplus.
     #[inline]
     pub fn solve(&mut self, surplus: &mut [f64], mut adrift: impl FnMut(usize, f64) -> f64) {
-        let Self { values, starts, later, targets, pivots } = self;
-        let count = pivots.len();
-        pivots.iter_mut().zip(values.iter()).for_each(|(pivot, value)| *pivot = VANISHED * value);
-        let mut target = 0;
-        for node in 0..count {
-            pivots[node] = if values[node] > pivots[node] { values[node].recip() } else { 0.0 };
-            for row in starts[node]..starts[node + 1] {
-                let factor = std::mem::take(&mut values[count + 2 * row + 1]) * pivots[node];
-                surplus[later[row]] -= factor * surplus[node];
-                for column in starts[node]..starts[node + 1] {
-                    values[targets[target] as usize] -= factor * values[count + 2 * column];
-                    target += 1;
+        let Self { values, starts, later, pivots } = self;
+        let (diagonal, pairs) = values.split_at_mut(pivots.len());
+        let (pairs, _) = pairs.as_chunks_mut::<2>();
+        pivots.iter_mut().zip(&*diagonal).for_each(|(pivot, value)| *pivot = VANISHED * value);
+        for (node, pivot) in pivots.iter_mut().enumerate() {
+            *pivot = if diagonal[node] > *pivot { diagonal[node].recip() } else { 0.0 };
+            let end = starts[node + 1];
+            for pair in starts[node]..end {
+                let (next, [upper, lower]) = (later[pair], pairs[pair]);
+                let factor = lower * *pivot;
+                surplus[next] -= factor * surplus[node];
+                diagonal[next] -= factor * upper;
+                // The node's further neighbours are all among those of `next`, in the same order.
+                let mut target = starts[next];
+                for further in pair + 1..end {
+                    while later[target] != later[further] {
+                        target += 1;
+                    }
+                    pairs[target][0] -= factor * pairs[further][0];
+                    pairs[target][1] -= pairs[further][1] * *pivot * upper;
                 }
             }
         }
-        for node in (0..count).rev() {
+        for (node, &pivot) in pivots.iter().enumerate().rev() {
             let mut rest = surplus[node];
-            for column in starts[node]..starts[node + 1] {
-                rest -= std::mem::take(&mut values[count + 2 * column]) * surplus[later[column]];
+            for pair in starts[node]..starts[node + 1] {
+                rest -= std::mem::take(&mut pairs[pair])[0] * surplus[later[pair]];
             }
-            surplus[node] =
-                if pivots[node] > 0.0 { rest * pivots[node] } else { adrift(node, rest) };
+            surplus[node] = if pivot > 0.0 { rest * pivot } else { adrift(node, rest) };
         }
     }
+}
+
+/// The starts and the sorted rows of a pattern's columns, none of which is empty.
+fn compress(
+    count: usize,
+    entries: impl Iterator<Item = (usize, usize)>,
+) -> (Vec<usize>, Vec<usize>) {
+    let mut entries: Vec<_> = entries.map(|(a, b)| (a as u64) << 32 | b as u64).collect();
+    entries.sort_unstable();
+    entries.dedup();
+    let mut starts = vec![0; count + 1];
+    for (index, entry) in entries.iter().enumerate() {
+        starts[(entry >> 32) as usize + 1] = index + 1;
+    }
+    (starts, entries.into_iter().map(|entry| entry as u32 as usize).collect())
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 mod assemble;
 mod cluster;
-mod elimination;
+pub(crate) mod elimination;
 mod junctions;
 mod member;
 mod short_pipe;

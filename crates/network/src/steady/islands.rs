@@ -8,8 +8,11 @@ use crate::tangent::Admittance;
 
 /// A device that no move of this size opens is shut for good, m.
 const FARTHEST: f64 = 1e4;
-/// Chains of islands are put to rest in at most this many passes.
-const PASSES: usize = 60;
+/// Rings and chains of islands are put to rest in at most this many passes.
+const PASSES: usize = 500;
+/// The way that an island's heads move to draw water in, and to push it out.
+const FILLING: f64 = -1.0;
+const DRAINING: f64 = 1.0;
 
 impl Solver<'_> {
     /// Grounds an island for one step. If it lacks water or has too much, its head moves until a
@@ -35,7 +38,7 @@ impl Solver<'_> {
             surplus[island.pins[0]] += shift;
             return Ok(0.0);
         }
-        let dry = island.border.iter().all(|&(device, _)| self.next(device).abs() <= NO_FLOW);
+        let dry = island.border.iter().all(|&(device, _)| self.is_idle(device));
         if !dry || island.nodes.iter().all(|&node| self.isolated[node]) {
             return Ok(imbalance);
         }
@@ -47,67 +50,116 @@ impl Solver<'_> {
     ///
     /// One that a one-way device could fill rests where that device just shuts. Failing that, it
     /// rests where one would just start to drain it, or else at the mean of the heads beyond its
-    /// shut links. Returns the nodes that nothing could fill.
+    /// shut links. No rule looks at where the iteration left it, so the order of the links does not
+    /// matter. Returns the nodes that nothing could fill.
     pub(super) fn rest(&mut self) -> Result<Vec<bool>, Error> {
-        let mut admittances = self.admittances[self.pipes.len()..].to_vec();
-        for (device, admittance) in admittances.iter_mut().enumerate() {
-            let idle = self.next(device).abs() <= NO_FLOW && admittance.from + admittance.to > SHUT;
-            if idle && !self.passes_both_ways(device)? {
-                *admittance = Admittance::default();
-            }
+        let mut islands = self.still_islands()?;
+        let mut known = vec![true; self.heads.len()];
+        for island in &islands {
+            island.nodes.iter().for_each(|&node| known[node] = false);
+            let elevations = island.nodes.iter().map(|&node| self.system.nodes[node].elevation);
+            self.move_to(island, elevations.fold(f64::MIN, f64::max));
         }
-        let islands = self.zones.islands(self.system, &admittances);
-        let mut unfed = vec![false; self.heads.len()];
-        islands.iter().flat_map(|island| &island.nodes).for_each(|&node| unfed[node] = true);
-        for _ in 0..PASSES {
-            let mut settled = true;
-            for island in &islands {
-                let (shift, fed) = self.way_to_rest(island, &unfed)?;
-                settled &= shift.abs() < 1e-6 && fed != unfed[island.nodes[0]];
-                for &node in &island.nodes {
-                    self.heads[node] += shift;
-                    unfed[node] = !fed;
-                }
-            }
-            if settled {
-                break;
-            }
+        self.spread(&islands, &mut known, FILLING)?;
+        let unfed = known.iter().map(|known| !known).collect();
+        while self.spread(&islands, &mut known, DRAINING)? {
+            self.spread(&islands, &mut known, FILLING)?;
         }
+        islands.retain(|island| !known[island.nodes[0]]);
+        self.average(&islands)?;
+        known.fill(true);
+        self.spread(&islands, &mut known, FILLING)?;
         Ok(unfed)
     }
 
-    /// How far an island's heads are from rest, and whether anything could fill it.
-    fn way_to_rest(&self, island: &Island, unfed: &[bool]) -> Result<(f64, bool), Error> {
-        if island.border.iter().any(|&(device, _)| self.next(device).abs() > NO_FLOW) {
-            return Ok((0.0, true));
+    /// The islands whose heads can move as one, taking idle one-way devices as shut.
+    fn still_islands(&self) -> Result<Vec<Island>, Error> {
+        let mut admittances = self.admittances[self.pipes.len()..].to_vec();
+        let mut regulated = vec![false; self.heads.len()];
+        for (device, admittance) in admittances.iter_mut().enumerate() {
+            let (placed, answers) = (&self.system.devices[device], admittance.from + admittance.to);
+            if answers > SHUT && self.is_idle(device) && !self.passes_both_ways(device)? {
+                *admittance = Admittance::default();
+            } else if placed.to.is_some() && (admittance.from > SHUT) != (admittance.to > SHUT) {
+                regulated[placed.from] = true;
+            }
         }
-        // How far the heads can go, up or down, before one of `devices` passes water.
-        let limit = |direction: f64, devices: &[usize]| {
-            let passes = |shift| {
-                any(devices.iter().copied(), |device| {
-                    let (admittance, at_from) = self.shifted(island, device, shift, 0.0)?;
-                    Ok(direction * if at_from { admittance.free } else { -admittance.free } > 0.0)
-                })
-            };
-            Ok::<_, Error>(threshold(direction, FARTHEST, 50, passes)?.map(|[shut, _]| shut))
-        };
-        let sources = island.border.iter().filter(|&&(_, far)| !unfed[far]).map(|border| border.0);
-        if let Some(shift) = limit(-1.0, &sources.collect::<Vec<_>>())? {
-            return Ok((shift, true));
+        let mut islands = self.zones.islands(self.system, &admittances);
+        islands.retain(|island| {
+            island.border.iter().all(|&(device, _)| self.is_idle(device))
+                && !island.nodes.iter().any(|&node| regulated[node])
+        });
+        Ok(islands)
+    }
+
+    /// Moves each island to where the devices that could fill it from `known` heads just shut, or
+    /// those that could drain it to them, and so makes it known. Returns whether any became so.
+    fn spread(&mut self, islands: &[Island], known: &mut [bool], way: f64) -> Result<bool, Error> {
+        let mut grew = false;
+        for _ in 0..islands.len() + PASSES {
+            let mut moved = false;
+            for island in islands {
+                let is_known = known[island.nodes[0]];
+                let border = island.border.iter().filter(|&&(_, far)| known[far]).map(|b| b.0);
+                // An outlet that lets water in keeps the heads up, but is no supply.
+                let outlets = island.outlets.iter().copied();
+                let outlets = outlets.filter(|&d| self.is_idle(d) && (is_known || way == DRAINING));
+                let passes = |shift| {
+                    any(border.clone().chain(outlets.clone()), |device| {
+                        let (Admittance { free, .. }, at_from) =
+                            self.shifted(island, device, shift, 0.0)?;
+                        Ok(way * if at_from { free } else { -free } > 0.0)
+                    })
+                };
+                let shift = match passes(0.0)? {
+                    true => threshold(-way, FARTHEST, 60, |at| Ok(!passes(at)?))?.map(|at| at[1]),
+                    false if is_known => None,
+                    false => threshold(way, FARTHEST, 60, passes)?.map(|at| at[0]),
+                };
+                let Some(shift) = shift else { continue };
+                (grew, moved) = (grew || !is_known, moved || !is_known || shift.abs() > 1e-11);
+                for &node in &island.nodes {
+                    (self.heads[node], known[node]) = (self.heads[node] + shift, true);
+                }
+            }
+            if !moved {
+                break;
+            }
         }
-        let idle: Vec<_> =
-            island.devices().filter(|&device| self.next(device).abs() <= NO_FLOW).collect();
-        if let Some(shift) = limit(1.0, &idle)? {
-            return Ok((shift, false));
+        Ok(grew)
+    }
+
+    /// Moves each island to the mean of the heads beyond those of its links that are shut for good.
+    fn average(&mut self, islands: &[Island]) -> Result<(), Error> {
+        let mut neighbours = vec![Vec::new(); islands.len()];
+        for (island, beyond) in islands.iter().zip(&mut neighbours) {
+            for &(device, far) in &island.border {
+                let free = |rise| self.response(device, [rise, -rise], 0.0).map(|it| it.free);
+                beyond.extend((free(FARTHEST)? <= 0.0 && free(-FARTHEST)? >= 0.0).then_some(far));
+            }
         }
-        let beyond = island.border.iter().map(|border| self.heads[border.1]);
-        let elevations = island.nodes.iter().map(|&node| self.system.nodes[node].elevation);
-        let head = match island.border.len() {
-            0 => elevations.fold(f64::MIN, f64::max),
-            count => beyond.sum::<f64>() / count as f64,
-        };
-        let shift = head - self.heads[island.pins[0]];
-        Ok((limit(-1.0, &idle)?.map_or(shift, |lowest| shift.max(lowest)), false))
+        for _ in 0..PASSES {
+            let mut largest = 0.0_f64;
+            for (island, beyond) in islands.iter().zip(&neighbours).filter(|it| !it.1.is_empty()) {
+                let sum: f64 = beyond.iter().map(|&far| self.heads[far]).sum();
+                largest = largest.max(self.move_to(island, sum / beyond.len() as f64).abs());
+            }
+            if largest < 1e-9 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Shifts an island so that its highest head is `head`, and returns the shift.
+    fn move_to(&mut self, island: &Island, head: f64) -> f64 {
+        let highest = island.nodes.iter().map(|&node| self.heads[node]).fold(f64::MIN, f64::max);
+        island.nodes.iter().for_each(|&node| self.heads[node] = self.heads[node] - highest + head);
+        head - highest
+    }
+
+    fn is_idle(&self, device: usize) -> bool {
+        self.next(device).abs() <= NO_FLOW
     }
 
     /// A device's discharge after a step in which its heads stay as they are, if they do not move it.

@@ -4,7 +4,6 @@ mod anchors;
 mod islands;
 mod matrix;
 mod newton;
-mod reduction;
 
 use crate::device::Running;
 use crate::resistance::{Resistance, stretches};

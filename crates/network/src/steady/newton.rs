@@ -107,7 +107,6 @@ impl<'a> Solver<'a> {
 
             let mut surplus =
                 self.surplus(|link| self.discharges[link] + self.admittances[link].free);
-            self.matrix.clear();
             for (link, (&ends, &admittance)) in self.ends.iter().zip(&self.admittances).enumerate()
             {
                 self.matrix.add(link, ends, admittance);
