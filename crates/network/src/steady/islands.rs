@@ -53,15 +53,16 @@ impl Solver<'_> {
     /// shut links. No rule looks at where the iteration left it, so the order of the links does not
     /// matter. Returns the nodes that nothing could fill.
     pub(super) fn rest(&mut self) -> Result<Vec<bool>, Error> {
-        let mut islands = self.still_islands()?;
+        let (circulating, mut islands) = self.idle_islands()?;
         let mut known = vec![true; self.heads.len()];
         for island in &islands {
             island.nodes.iter().for_each(|&node| known[node] = false);
             let elevations = island.nodes.iter().map(|&node| self.system.nodes[node].elevation);
-            self.move_to(island, elevations.fold(f64::MIN, f64::max));
+            self.raise(island, elevations.fold(f64::MIN, f64::max) - self.highest_head(island));
         }
         self.spread(&islands, &mut known, FILLING)?;
-        let unfed = known.iter().map(|known| !known).collect();
+        let mut unfed: Vec<_> = known.iter().map(|known| !known).collect();
+        circulating.iter().flat_map(|island| &island.nodes).for_each(|&node| unfed[node] = true);
         while self.spread(&islands, &mut known, DRAINING)? {
             self.spread(&islands, &mut known, FILLING)?;
         }
@@ -72,8 +73,9 @@ impl Solver<'_> {
         Ok(unfed)
     }
 
-    /// The islands whose heads can move as one, taking idle one-way devices as shut.
-    fn still_islands(&self) -> Result<Vec<Island>, Error> {
+    /// The islands that no water enters or leaves, taking idle one-way devices as shut: those in
+    /// which a pump drives it round through a regulating valve, and those that can move as one.
+    fn idle_islands(&self) -> Result<(Vec<Island>, Vec<Island>), Error> {
         let mut admittances = self.admittances[self.pipes.len()..].to_vec();
         let mut regulated = vec![false; self.heads.len()];
         for (device, admittance) in admittances.iter_mut().enumerate() {
@@ -85,11 +87,8 @@ impl Solver<'_> {
             }
         }
         let mut islands = self.zones.islands(self.system, &admittances);
-        islands.retain(|island| {
-            island.border.iter().all(|&(device, _)| self.is_idle(device))
-                && !island.nodes.iter().any(|&node| regulated[node])
-        });
-        Ok(islands)
+        islands.retain(|island| island.border.iter().all(|&(device, _)| self.is_idle(device)));
+        Ok(islands.into_iter().partition(|island| island.nodes.iter().any(|&node| regulated[node])))
     }
 
     /// Moves each island to where the devices that could fill it from `known` heads just shut, or
@@ -118,9 +117,8 @@ impl Solver<'_> {
                 };
                 let Some(shift) = shift else { continue };
                 (grew, moved) = (grew || !is_known, moved || !is_known || shift.abs() > 1e-11);
-                for &node in &island.nodes {
-                    (self.heads[node], known[node]) = (self.heads[node] + shift, true);
-                }
+                self.raise(island, shift);
+                island.nodes.iter().for_each(|&node| known[node] = true);
             }
             if !moved {
                 break;
@@ -139,23 +137,27 @@ impl Solver<'_> {
             }
         }
         for _ in 0..PASSES {
-            let mut largest = 0.0_f64;
-            for (island, beyond) in islands.iter().zip(&neighbours).filter(|it| !it.1.is_empty()) {
-                let sum: f64 = beyond.iter().map(|&far| self.heads[far]).sum();
-                largest = largest.max(self.move_to(island, sum / beyond.len() as f64).abs());
-            }
-            if largest < 1e-9 {
+            // All move at once, so that their order does not count, and by halves, so as not to swap.
+            let shift = |(island, beyond): (&Island, &Vec<usize>)| {
+                let own = self.highest_head(island);
+                let rise: f64 = beyond.iter().map(|&far| self.heads[far] - own).sum();
+                0.5 * rise / beyond.len().max(1) as f64
+            };
+            let shifts: Vec<_> = islands.iter().zip(&neighbours).map(shift).collect();
+            islands.iter().zip(&shifts).for_each(|(island, &shift)| self.raise(island, shift));
+            if shifts.iter().all(|shift| shift.abs() < 1e-12) {
                 break;
             }
         }
         Ok(())
     }
 
-    /// Shifts an island so that its highest head is `head`, and returns the shift.
-    fn move_to(&mut self, island: &Island, head: f64) -> f64 {
-        let highest = island.nodes.iter().map(|&node| self.heads[node]).fold(f64::MIN, f64::max);
-        island.nodes.iter().for_each(|&node| self.heads[node] = self.heads[node] - highest + head);
-        head - highest
+    fn highest_head(&self, island: &Island) -> f64 {
+        island.nodes.iter().map(|&node| self.heads[node]).fold(f64::MIN, f64::max)
+    }
+
+    fn raise(&mut self, island: &Island, shift: f64) {
+        island.nodes.iter().for_each(|&node| self.heads[node] += shift);
     }
 
     fn is_idle(&self, device: usize) -> bool {

@@ -1,9 +1,11 @@
 //! The steady state: the devices' own equations with storage off, solved on the whole network.
 
 mod anchors;
+mod guard;
 mod islands;
 mod matrix;
 mod newton;
+mod splitting;
 
 use crate::device::Running;
 use crate::resistance::{Resistance, stretches};
@@ -13,10 +15,12 @@ use crate::{Error, Gauge, Place, SteadyState, Subject, System, Warning};
 pub fn steady_state(system: &System) -> Result<SteadyState, Error> {
     let mut solver = newton::Solver::new(system)?;
     let mut steady = solver.solve()?;
+    let mut losses = Vec::with_capacity(system.pipes.len());
     for (pipe, &discharge) in solver.pipes.iter_mut().zip(&steady.pipe_discharges) {
-        pipe.start(discharge)?;
+        losses.push(pipe.start(discharge)?.0);
         steady.warnings.extend(pipe.take_warnings());
     }
+    let fresh = std::mem::take(&mut solver.devices);
     drop(solver);
 
     let devices = Running::all_started(system, &steady)?;
@@ -26,6 +30,7 @@ pub fn steady_state(system: &System) -> Result<SteadyState, Error> {
     steady.warnings.extend(boiling(system, &steady)?);
     steady.warnings.extend(devices.iter().flat_map(Running::take_warnings));
     steady.findings.extend(devices.iter().flat_map(Running::take_findings));
+    steady.warnings.extend(guard::unrest(system, &steady, &losses, [&fresh, &devices]));
     Ok(steady)
 }
 

@@ -1,6 +1,14 @@
 //! Newton's method on all heads and discharges, with the discharges eliminated.
 //!
 //! A status is a corner in a device's equation, so links open and shut within the same iteration.
+//! The safeguards are all in the Jacobian, so none of them changes a solution:
+//!
+//! - A link at no flow has no resistance, and a full step would flood it. So each is given enough
+//!   to limit its change of discharge, and the first few iterations lend it more.
+//! - A part of the network that shut links leave with no fixed head would make the matrix
+//!   singular. It is grounded, and moved until a link opens; see `islands`.
+//! - Full steps can leap between statuses for ever. Then `splitting`, which is slow but does not
+//!   leap, finds a better start.
 
 use super::anchors::{Island, Zones};
 use super::matrix::Matrix;
@@ -10,36 +18,43 @@ use crate::resistance::{Resistance, folded_exponent};
 use crate::tangent::{Admittance, TOLERANCE};
 use crate::{Error, Place, SteadyState, Subject, System};
 
-const MOST_ITERATIONS: usize = 400;
 /// Full steps that have not converged by now are cycling between statuses.
-const PATIENCE: usize = 40;
+const MOST_ITERATIONS: usize = 60;
+/// The rounds of splitting before each new start of Newton's method.
+const SPLITTING_ROUNDS: [usize; 5] = [30, 60, 120, 240, 480];
 /// The least resistance that a link has in the Jacobian, s/m².
 pub(super) const LEAST_RESISTANCE: f64 = 1e-6;
+/// What a device has at least in the first iterations, s/m².
+const EARLY_RESISTANCES: [f64; 4] = [10.0, 0.1, 1e-3, 1e-5];
 /// Flows below this are none, m³/s.
 pub(super) const NO_FLOW: f64 = 1e-11;
 /// A step changes a pipe's discharge by little more than its present one plus this velocity, m/s.
-const BOLD_VELOCITY: f64 = 3.0;
+const VELOCITY_STEP: f64 = 3.0;
 /// The same for a device between two nodes, until it overshoots, m³/s.
-const BOLD_DISCHARGE: f64 = 0.1;
+const DISCHARGE_STEP: f64 = 0.1;
+/// A device that overshoots and shuts is then limited to this share of the discharge that it had.
+const STEP_AFTER_OVERSHOOT: f64 = 0.25;
 /// How often consumers who were cut off are given their demands back, once a way to them opens.
 const RECONNECTIONS: usize = 3;
 /// The first iteration takes pipes as linear, with their resistance at this velocity, m/s.
 const USUAL_VELOCITY: f64 = 0.5;
+/// Heads start this far above the highest node, so that demands and outlets start out flowing, m.
+const STARTING_PRESSURE_HEAD: f64 = 30.0;
 
 pub(super) struct Solver<'a> {
     pub system: &'a System,
     pub pipes: Vec<Resistance<'a>>,
     /// How far a step may change each device's discharge, beyond its present one, m³/s.
-    boldness: Vec<f64>,
+    step_limits: Vec<f64>,
     /// The flow area of each pipe.
     areas: Vec<f64>,
     pub devices: Vec<Running<'a>>,
     /// The nodes of each link: pipes, then devices. So go the next three.
-    ends: Vec<(usize, Option<usize>)>,
+    pub ends: Vec<(usize, Option<usize>)>,
     pub discharges: Vec<f64>,
     pub admittances: Vec<Admittance>,
     /// How far each link is from its law, m.
-    gaps: Vec<f64>,
+    pub gaps: Vec<f64>,
     pub heads: Vec<f64>,
     pub isolated: Vec<bool>,
     pub zones: Zones,
@@ -55,7 +70,6 @@ impl<'a> Solver<'a> {
         let ends = system.pipes.iter().map(|pipe| (pipe.from, Some(pipe.to)));
         let ends: Vec<_> =
             ends.chain(system.devices.iter().map(|device| (device.from, device.to))).collect();
-        // Starting above every node has demands and outlets start out flowing.
         let top = system.nodes.iter().map(|node| node.elevation).fold(f64::MIN, f64::max);
         let nodes = system.nodes.len();
         Ok(Self {
@@ -67,12 +81,12 @@ impl<'a> Solver<'a> {
                 .map(|_| Ok(0.0))
                 .chain(devices.iter().map(Running::nominal_discharge))
                 .collect::<Result<_, _>>()?,
-            boldness: vec![BOLD_DISCHARGE; system.devices.len()],
+            step_limits: vec![DISCHARGE_STEP; system.devices.len()],
             areas: system.pipes.iter().map(|pipe| pipe.conduit.section.at(0.0).area).collect(),
             devices,
             admittances: vec![Admittance::default(); ends.len()],
             gaps: vec![0.0; ends.len()],
-            heads: vec![top + 30.0; nodes],
+            heads: vec![top + STARTING_PRESSURE_HEAD; nodes],
             isolated: vec![false; nodes],
             zones: Zones::new(system),
             matrix: Matrix::new(nodes, &ends),
@@ -81,11 +95,29 @@ impl<'a> Solver<'a> {
     }
 
     pub fn solve(&mut self) -> Result<SteadyState, Error> {
+        let mut start = (self.heads.clone(), self.discharges.clone());
+        let mut outcome = self.iterate(0)?;
+        for rounds in SPLITTING_ROUNDS {
+            if outcome.is_ok() {
+                break;
+            }
+            (self.heads, self.discharges) = start;
+            self.isolated.fill(false);
+            self.step_limits.fill(DISCHARGE_STEP);
+            self.split(rounds)?;
+            start = (self.heads.clone(), self.discharges.clone());
+            outcome = self.iterate(1)?;
+        }
+        outcome
+    }
+
+    /// Iterates from the present flow. The inner error is one that another start may not meet.
+    fn iterate(&mut self, first: usize) -> Result<Result<SteadyState, Error>, Error> {
         let (mut reconnections, mut stuck) = (0, None);
-        for iteration in 0..MOST_ITERATIONS {
+        for iteration in first..MOST_ITERATIONS {
             self.linearise(iteration)?;
             let islands = self.zones.islands(self.system, &self.admittances[self.pipes.len()..]);
-            let lawful = iteration > 0 && self.gaps.iter().all(|&gap| gap < 0.1 * TOLERANCE);
+            let lawful = iteration > first && self.gaps.iter().all(|&gap| gap < 0.1 * TOLERANCE);
             if lawful && self.is_balanced() {
                 if islands.iter().map(|island| island.nodes.len()).sum::<usize>()
                     == self.heads.len()
@@ -95,7 +127,7 @@ impl<'a> Solver<'a> {
                 let unfed = self.rest()?;
                 let reconnected = self.isolated.iter().zip(&unfed).any(|(&was, &is)| was && !is);
                 if !reconnected || reconnections == RECONNECTIONS {
-                    return Ok(self.result(&unfed));
+                    return Ok(Ok(self.result(&unfed)));
                 }
                 reconnections += 1;
                 self.isolated
@@ -105,12 +137,7 @@ impl<'a> Solver<'a> {
                 continue;
             }
 
-            let mut surplus =
-                self.surplus(|link| self.discharges[link] + self.admittances[link].free);
-            for (link, (&ends, &admittance)) in self.ends.iter().zip(&self.admittances).enumerate()
-            {
-                self.matrix.add(link, ends, admittance);
-            }
+            let mut surplus = self.assemble();
             let was_stuck = stuck.take().is_some();
             for island in &islands {
                 let left_over = self.hold(island, &mut surplus)?;
@@ -118,16 +145,14 @@ impl<'a> Solver<'a> {
                     stuck = Some(self.unbalanced(island, left_over));
                 }
             }
-            if lawful && was_stuck && stuck.is_some() {
+            if !self.step(&surplus, 1.0) || lawful && was_stuck && stuck.is_some() {
                 break;
             }
-            let Some(changes) = self.matrix.solve(&surplus) else { break };
-            self.take_step(&changes, iteration);
         }
-        Err(stuck.unwrap_or_else(|| self.unsettled()))
+        Ok(Err(stuck.unwrap_or_else(|| self.unsettled())))
     }
 
-    fn linearise(&mut self, iteration: usize) -> Result<(), Error> {
+    pub fn linearise(&mut self, iteration: usize) -> Result<(), Error> {
         for (link, (resistance, pipe)) in self.pipes.iter_mut().zip(&self.system.pipes).enumerate()
         {
             let (loss, mut slope) = resistance.loss(self.discharges[link])?;
@@ -136,10 +161,9 @@ impl<'a> Solver<'a> {
                 slope = resistance.loss(usual)?.0 / usual;
             }
             let (from, to) = (self.heads[pipe.from], self.heads[pipe.to]);
-            // At no flow a pipe has no resistance, and a full step would flood it.
-            let bold = self.discharges[link].abs() + BOLD_VELOCITY * self.areas[link];
+            let limit = self.discharges[link].abs() + VELOCITY_STEP * self.areas[link];
             let admittance =
-                slope.max((from - to - loss).abs() / bold).max(LEAST_RESISTANCE).recip();
+                slope.max((from - to - loss).abs() / limit).max(LEAST_RESISTANCE).recip();
             self.gaps[link] = (from - to - loss).abs() - 1e-14 * (from.abs() + to.abs());
             self.admittances[link] = Admittance {
                 free: admittance * (from - to - loss),
@@ -147,8 +171,7 @@ impl<'a> Solver<'a> {
                 to: admittance,
             };
         }
-        // At zero flow a valve has no resistance; lend it some while the flows take shape.
-        let least = (10.0 * 0.01_f64.powi(iteration.min(10) as i32)).max(LEAST_RESISTANCE);
+        let least = EARLY_RESISTANCES.get(iteration).copied().unwrap_or(LEAST_RESISTANCE);
         for (device, link) in self.devices.iter_mut().zip(self.pipes.len()..) {
             let (from, to) = self.ends[link];
             device.post.isolated = self.isolated[from];
@@ -156,16 +179,15 @@ impl<'a> Solver<'a> {
                 device.flow(self.heads[from], to.map(|to| self.heads[to]), self.discharges[link]);
             let tangent = device.tangent(Clock::STEADY, flow)?;
             self.gaps[link] = tangent.gap(flow, device.post.impedance);
-            let boldness = &mut self.boldness[link - self.pipes.len()];
+            let limit = &mut self.step_limits[link - self.pipes.len()];
             // A pump that overshoots its curve is taken for shut, and would do so again and again.
             let Admittance { free, from: by_from, to: by_to } = tangent.admittance(least);
             if iteration > 2 && by_from + by_to == 0.0 && free < -1e-6 && flow.discharge > 0.0 {
-                *boldness = boldness.min(-0.25 * free);
+                *limit = limit.min(-STEP_AFTER_OVERSHOOT * free);
             }
             self.admittances[link] = match to {
-                Some(_) => tangent.admittance(
-                    least.max(tangent.resistance_for(flow.discharge.abs() + *boldness)),
-                ),
+                Some(_) => tangent
+                    .admittance(least.max(tangent.resistance_for(flow.discharge.abs() + *limit))),
                 None => tangent.admittance(least),
             };
         }
@@ -189,18 +211,23 @@ impl<'a> Solver<'a> {
         surplus.iter().all(|surplus| surplus.abs() < 0.01 * NO_FLOW + 1e-13 * largest)
     }
 
-    fn take_step(&mut self, changes: &[f64], iteration: usize) {
-        // Shorter steps of uneven length break a cycle; a full one now and then finishes the job.
-        let share = if iteration < PATIENCE {
-            1.0
-        } else {
-            [0.3, 0.6, 0.2, 0.45, 0.7, 1.0, 0.5][iteration % 7]
-        };
+    /// Fills the matrix from the admittances, and returns each node's surplus at its present head.
+    pub fn assemble(&mut self) -> Vec<f64> {
+        for (link, (&ends, &admittance)) in self.ends.iter().zip(&self.admittances).enumerate() {
+            self.matrix.add(link, ends, admittance);
+        }
+        self.surplus(|link| self.discharges[link] + self.admittances[link].free)
+    }
+
+    /// Takes a share of the step that balances the linearised network, if that is finite.
+    pub fn step(&mut self, surplus: &[f64], share: f64) -> bool {
+        let Some(changes) = self.matrix.solve(surplus) else { return false };
         for (link, &(from, to)) in self.ends.iter().enumerate() {
             self.discharges[link] += share
                 * self.admittances[link].change(changes[from], to.map_or(0.0, |to| changes[to]));
         }
         self.heads.iter_mut().zip(changes).for_each(|(head, change)| *head += share * change);
+        true
     }
 
     fn result(&self, unfed: &[bool]) -> SteadyState {
