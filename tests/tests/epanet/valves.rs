@@ -93,3 +93,35 @@ fn a_reducing_valve_holds_its_position_or_regains_its_setting() {
     let regulating = format!("{event}defaults.pressure-reducing-valve.stroke_time = 30");
     near(network.run(100.0, &regulating).series.at("B.head_m", 100.0), 45.0);
 }
+
+#[test]
+fn regulators_regain_their_settings_in_format_2_unless_held_still() {
+    let event =
+        "format = 2\ndevice.reservoir-Up.head = [[0, 100], [10, 160]]\nprobe.V.device = 'V'\n";
+    // With the supply at 160 m, the PSV has to pass what loses 68 m on the way to it.
+    for (downstream, valve, litres) in [
+        (40.0, "PRV 35", litres_for(5.0)),
+        (40.0, "FCV 12", 12.0),
+        (15.0, "PSV 87", litres_for(68.0)),
+    ] {
+        let network = line(100.0, downstream, valve);
+        let end = |case: &str| {
+            let solved = network.run(100.0, case);
+            let assumed =
+                solved.steady.findings.iter().any(|it| it.message.contains("stroke_time"));
+            (1000.0 * solved.series.at("V.discharge_m3s", 100.0), assumed)
+        };
+        let (regulated, assumed) = end(event);
+        assert!((regulated / litres - 1.0).abs() < 0.01 && assumed, "{valve}: {regulated}");
+        let (held, assumed) = end(&format!("{event}device.V.regulates = false"));
+        assert!((held / litres - 1.0).abs() > 0.2 && !assumed, "{valve}: {held}");
+        near(held, end(&event.replace("format = 2", "")).0);
+    }
+}
+
+#[test]
+fn a_pump_that_epanet_has_shut_passes_nothing_downhill() {
+    let text = "[RESERVOIRS]|Up 90|Down 40|[JUNCTIONS]|A 0|[PIPES]|1 A Down 1000 200 100|\
+                [PUMPS]|U Up A HEAD C|[CURVES]|C 30 20|[STATUS]|U CLOSED";
+    near(Network::metric(text).steady("format = 2").litres("U"), 0.0);
+}

@@ -1,5 +1,7 @@
 //! With no event, nothing moves.
 
+use kinepipe::plugin::{Connection, Device, DeviceType, Flow, Residual, Result, Step};
+use kinepipe::{Case, Engine, RunOptions};
 use kinepipe_tests::{Sketch, case_text, range, solve};
 
 use crate::{FRICTIONLESS, REFLECTION, assert_at_rest};
@@ -46,4 +48,35 @@ fn the_published_scheme_drifts_in_a_cone_and_says_so() {
         assert!((moved / drift - 1.0).abs() < 0.03, "{moved} m (range {})", range(&heads));
         assert!(solved.warns_of("balanced"));
     }
+}
+
+/// Draws 50 L/s while its condition holds, and nothing otherwise.
+struct Tap(fn(&Step) -> bool);
+
+impl Device for Tap {
+    fn evaluate(&self, step: &Step, flow: Flow) -> Result<Residual> {
+        Ok(Residual::fixed_discharge(step, flow, if self.0(step) { 0.05 } else { 0.0 }))
+    }
+}
+
+#[test]
+fn a_start_that_is_not_at_rest_is_named_and_an_event_at_time_zero_is_not() {
+    let warnings = |format: u32, draws: fn(&Step) -> bool| {
+        let case = format!(
+            r#"format = {format}
+            node = {{ top.elevation = 0, end.elevation = 0 }}
+            pipe.main = {{ from = "top", to = "end", length = 1000, diameter = 0.5, wave_speed = 1000, {FRICTIONLESS} }}
+            device.top = {{ type = "tank", node = "top", level = 90, diameter = 0.5, moves = "always" }}
+            device.tap = {{ type = "tap", node = "end" }}"#
+        );
+        let mut engine = Engine::new();
+        let tap = DeviceType::new("tap", "A tap.", Connection::OneNode, move |_| Ok(Tap(draws)));
+        let case = Case::parse(&case, "tap.toml", ".").unwrap();
+        engine.add_device(tap).unwrap().steady(&case, &RunOptions::new()).unwrap().warnings
+    };
+    // Joukowsky's c V / g is 25.96 m.
+    let [warning] = &warnings(2, |step| step.steady)[..] else { panic!("one warning is due") };
+    assert!(warning.contains("`tap`: the run does not start at rest") && warning.contains("25.9"));
+    assert_eq!(warnings(2, |step| step.steady || step.time < 0.0), [""; 0]);
+    assert_eq!(warnings(1, |step| step.steady), [""; 0]);
 }

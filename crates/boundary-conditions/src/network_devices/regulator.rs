@@ -1,13 +1,17 @@
 //! Valves that throttle to hold a pressure or a discharge.
 
 use kinepipe_plugin::{
-    Connection, Device, DeviceType, Flow, Input, Parameter, Parameters, Residual, Result, Step,
+    Connection, Device, DeviceType, FindingCode, Flow, Input, Parameter, Parameters, Residual,
+    Result, Step,
 };
 
 use super::trim::{self, Trim};
 
 /// A discharge that only rounding leaves in a shut valve, m³/s.
 const NO_DISCHARGE: f64 = 1e-12;
+
+/// The stroke time of a valve that regulates and is given none, s.
+const ASSUMED_STROKE_TIME: f64 = 30.0;
 
 /// What a valve holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,10 +45,12 @@ pub(super) fn flow_control() -> DeviceType {
 fn declare(name: &str, help: &str, aim: Aim, setting: Parameter) -> DeviceType {
     let key = setting.name.clone();
     let constructor = move |parameters: &Parameters| Regulator::new(parameters, aim, &key);
-    let stroke = "how long a full stroke takes as it regulates; if absent it holds its position";
+    let stroke = "how long a full stroke takes as it regulates; 30 s is assumed if absent";
+    let regulates = "whether it moves during the run; in format 1, only with a `stroke_time`";
     let valve = DeviceType::new(name, help, Connection::TwoNodes, constructor).parameter(setting);
     trim::declare_with_setting(valve)
         .parameter(Parameter::number("stroke_time", "s", stroke).at_least(0.0).optional())
+        .parameter(Parameter::flag("regulates", regulates).default_from_format(2, true))
         .output("flow_area", "", "its flow area as a share of the open one")
 }
 
@@ -54,7 +60,9 @@ struct Regulator {
     setting_varies: bool,
     active: bool,
     trim: Trim,
+    /// None if it holds its position.
     stroke_time: Option<f64>,
+    stroke_is_assumed: bool,
     /// Where the regulating mechanism stands, from 0 to 1. The scheduled opening scales it.
     position: f64,
     flow_area: f64,
@@ -63,13 +71,16 @@ struct Regulator {
 
 impl Regulator {
     fn new(parameters: &Parameters, aim: Aim, setting: &str) -> Result<Self> {
+        let given = parameters.optional_number("stroke_time")?;
+        let regulates = parameters.flag("regulates").unwrap_or(given.is_some());
         Ok(Self {
             aim,
             setting: parameters.input(setting)?,
             setting_varies: !parameters.table(setting)?.is_constant(),
             active: parameters.flag("active")?,
             trim: Trim::new(parameters, parameters.number("loss_coefficient")?)?,
-            stroke_time: parameters.optional_number("stroke_time")?,
+            stroke_time: regulates.then(|| given.unwrap_or(ASSUMED_STROKE_TIME)),
+            stroke_is_assumed: regulates && given.is_none(),
             position: 1.0,
             flow_area: 1.0,
             closing_time: None,
@@ -117,6 +128,13 @@ impl Device for Regulator {
         // There is no position to hold if the setting moves, or if its `opening` starts at 0.
         if self.setting_varies || self.trim.opening(step) == 0.0 {
             self.stroke_time.get_or_insert(0.0);
+        }
+        if self.active && self.stroke_is_assumed {
+            let message = format!(
+                "the valve is taken to regulate with a stroke of {ASSUMED_STROKE_TIME} s; give its \
+                 `stroke_time`, or hold it still with `regulates = false`"
+            );
+            step.report(FindingCode::Assumed, &message);
         }
         self.commit(step, flow)?;
         self.closing_time = self.trim.closing_time(step, flow, self.position);

@@ -1,12 +1,12 @@
 //! A storage tank, whose level is given and whose steady flow is whatever the network makes it.
 
 use kinepipe_plugin::{
-    Connection, Device, DeviceType, Error, Flow, Parameter, Parameters, Residual, Result, Step,
-    Table,
+    Connection, Device, DeviceType, Error, FindingCode, Flow, Parameter, Parameters, Residual,
+    Result, Step, Table,
 };
 
 use crate::branch;
-use crate::notice::Notice;
+use crate::notice::{Notice, report};
 
 /// A flow has left its steady value once it differs by this share of it, plus [`TRICKLE`].
 const DEPARTURE: f64 = 1e-4;
@@ -192,11 +192,17 @@ impl Device for Tank {
             |limit: f64| (self.volume - limit).abs() < hair && (before - limit).abs() >= hair;
         let (full, empty) = (reaches(self.most), reaches(self.least));
         if self.overflows {
-            self.filled.when(self.spill > TRICKLE, step, "the tank is full, and overflows");
+            if self.filled.is_first(self.spill > TRICKLE) {
+                let remedy = "lower its `level`, or raise `max_level`";
+                report(step, FindingCode::Spill, "the tank is full, and overflows", remedy);
+            }
         } else {
             self.filled.when(full, step, "the tank is full, and its inlet shuts at once");
         }
-        self.emptied.when(empty, step, "the tank is empty, and its outflow stops at once");
+        if self.emptied.is_first(empty) {
+            let event = "the tank is empty, and its outflow stops at once";
+            report(step, FindingCode::Drained, event, "raise its `level`, or make it wider");
+        }
         Ok(())
     }
 

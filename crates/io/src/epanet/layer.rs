@@ -178,7 +178,7 @@ impl Writer<'_> {
         };
         let runs = state.status != Status::Closed && passage.forward;
         let speed = if runs { state.setting } else { 0.0 };
-        table.set_if(speed != 1.0, "speed", speed);
+        table.set_if(speed != 1.0, "speed", speed).set_if(speed == 0.0, "closed", true);
         if let Some(efficiency) = pump.efficiency {
             table.set("efficiency", efficiency);
         }
