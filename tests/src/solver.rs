@@ -43,7 +43,7 @@ impl Solved {
 
 /// Reads a case with the built-in types. Each of `settings` is a `KEY=VALUE` as for `--set`.
 pub fn study(text: &str, settings: &[&str]) -> Result<Study> {
-    Ok(parse(text, settings)?.build(Engine::new().registry())?)
+    Ok(Engine::new().study(&parse(text, settings)?)?)
 }
 
 /// Runs a case, after `adjust` has set what a case file cannot.

@@ -47,7 +47,7 @@ pub struct Check {
 impl Engine {
     /// Validates a case, finds its steady state and its grid, and times its first steps.
     pub fn check(&self, case: &Case) -> Result<Check, Error> {
-        let study = case.build(&self.registry)?;
+        let study = self.study(case)?;
         let scenarios = case.sweep()?.len();
         let duration_assumed = study.settings().is_err();
         let settings = study.settings_or(ASSUMED_DURATION);
@@ -87,7 +87,7 @@ impl Engine {
         let indices = (0..tried).map(|step| step * (sweep.len() - 1) / (tried - 1).max(1));
         let mut refusals: Vec<_> = indices
             .filter_map(|index| {
-                let built = case.with_scenario(&sweep.scenario(index)).build(&self.registry);
+                let built = self.study(&case.with_scenario(&sweep.scenario(index)));
                 built.err().map(|refusal| (pending_row(&sweep, index).name, refusal))
             })
             .collect();

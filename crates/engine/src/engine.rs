@@ -1,6 +1,9 @@
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use kinepipe_io::InputError;
+use kinepipe_epanet::Epanet;
+use kinepipe_io::import::NetworkReader;
+use kinepipe_io::{Case, InputError, Study};
 use kinepipe_plugin::{DeviceType, FrictionType, Registry};
 use kinepipe_plugin_host::{Cause, PluginInfo, load};
 use kinepipe_results::Plugin;
@@ -11,6 +14,7 @@ use crate::{Error, fingerprint};
 #[derive(Debug, Clone)]
 pub struct Engine {
     pub(crate) registry: Registry,
+    readers: Vec<Arc<dyn NetworkReader>>,
     pub(crate) plugins: Vec<Plugin>,
     libraries: Vec<PathBuf>,
     /// A digest of each library. There is none once a type comes from code that we cannot see.
@@ -27,7 +31,13 @@ impl Engine {
         for law in kinepipe_model::friction::built_in() {
             registry.add_friction_law(law).expect("built-in names differ");
         }
-        Self { registry, plugins: Vec::new(), libraries: Vec::new(), digests: Some(Vec::new()) }
+        Self {
+            registry,
+            readers: vec![Arc::new(Epanet)],
+            plugins: Vec::new(),
+            libraries: Vec::new(),
+            digests: Some(Vec::new()),
+        }
     }
 
     /// Loads a plugin library, or all those in a folder. This runs their code.
@@ -68,6 +78,28 @@ impl Engine {
         Ok(self)
     }
 
+    /// Adds a reader of networks of this program's own. Sweeps then never reuse earlier results.
+    pub fn add_network_reader(
+        &mut self,
+        reader: impl NetworkReader + 'static,
+    ) -> Result<&mut Self, Error> {
+        if self.readers.iter().any(|known| known.name() == reader.name()) {
+            let cause = format!("there is already a network reader `{}`", reader.name());
+            return Err(InputError::new(cause).with_remedy("give this one another name").into());
+        }
+        self.readers.push(Arc::new(reader));
+        self.digests = None;
+        Ok(self)
+    }
+
+    /// Builds a case with this engine's types and readers.
+    ///
+    /// Internal: it shows the solver's own types, which may change.
+    #[doc(hidden)]
+    pub fn study(&self, case: &Case) -> Result<Study, InputError> {
+        case.build(&self.registry, &self.readers)
+    }
+
     /// The types that a case may name.
     pub fn registry(&self) -> &Registry {
         &self.registry
@@ -80,7 +112,7 @@ impl Engine {
 
     /// The JSON Schema of a case file, plugins' types included.
     pub fn schema(&self) -> String {
-        format!("{:#}", kinepipe_io::schema(&self.registry))
+        format!("{:#}", kinepipe_io::schema(&self.registry, &self.readers))
     }
 
     /// The plugin that a type comes from.

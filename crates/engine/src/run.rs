@@ -140,7 +140,7 @@ impl Engine {
         case: &Case,
         options: &RunOptions,
     ) -> Result<(AtRest, Grid), Error> {
-        let study = case.build(&self.registry)?;
+        let study = self.study(case)?;
         let mut settings = study.settings()?;
         settings.threads = options.threads;
         settings.vector &= options.vector;

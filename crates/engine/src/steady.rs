@@ -19,7 +19,7 @@ pub struct Steady {
 impl Engine {
     /// Finds the steady state alone. Of the options, only the folder counts.
     pub fn steady(&self, case: &Case, options: &RunOptions) -> Result<Steady, Error> {
-        let rest = AtRest::new(case.build(&self.registry)?)?;
+        let rest = AtRest::new(self.study(case)?)?;
         let (layout, warnings) = (rest.layout(case, None), rest.warnings(&[]));
         let title = rest.study.title;
         log(&warnings);

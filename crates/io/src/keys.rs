@@ -126,7 +126,7 @@ pub(crate) const PLASTICS: &[(&str, Plastic)] =
 pub(crate) const TOP: &[Key] = &[
     Key("format", Count, "The version of the case format; 1 when absent"),
     Key("title", Id, "What reports call the case"),
-    Key("network", Text, "An EPANET file to build on"),
+    Key("network", Text, "A network's file to build on, such as EPANET's"),
     Key("import", Defined("import"), "How the network is set at the start"),
     Key("run", Table(RUN), "How the transient is run"),
     Key("fluid", Table(FLUID), "The liquid; cold water when absent"),

@@ -2,8 +2,8 @@
 
 mod build;
 mod case;
-pub mod epanet;
 mod field;
+pub mod import;
 mod keys;
 mod layer;
 mod schema;
@@ -14,6 +14,6 @@ pub use kinepipe_input::{InputError, limits, text};
 use kinepipe_input::{error, source, suggest};
 pub use kinepipe_sheet as sheet;
 pub use kinepipe_units as units;
-pub use layer::toml_key;
+pub use layer::{quoted as toml_string, toml_key};
 pub use schema::schema;
 pub use study::{Column, DeviceDetails, NodeDetails, PipeDetails, Probe, Study};

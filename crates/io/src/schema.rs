@@ -1,16 +1,23 @@
 //! The JSON Schema of a case file.
 
+use std::sync::Arc;
+
 use kinepipe_plugin::{Connection, DeviceType, Kind, Parameter, Registry, Value as Given};
 use serde_json::{Map, Value, json};
 
-use crate::epanet;
 use crate::field::{curve_names, measure_of};
+use crate::import::NetworkReader;
 use crate::keys::{self, Form, Key};
 
 /// The JSON Schema of a case file, with the device types and friction laws of `registry`.
 ///
 /// It requires no key, since any of them may come from another layer.
-pub fn schema(registry: &Registry) -> Value {
+pub fn schema(registry: &Registry, readers: &[Arc<dyn NetworkReader>]) -> Value {
+    let names: Vec<_> = readers.iter().map(|reader| reader.name()).collect();
+    let reader =
+        Parameter::choice("reader", &names, "what reads the network; told from the file if absent");
+    let options = readers.iter().flat_map(|reader| reader.options());
+    let import: Vec<_> = options.chain([reader]).collect();
     let mut schema = json!({
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "Kinepipe case",
@@ -29,7 +36,7 @@ pub fn schema(registry: &Registry) -> Value {
         "friction": friction(registry),
         "devices": { "type": "object", "additionalProperties": device(registry) },
         "defaults": table(defaults),
-        "import": table(parameters(&epanet::options())),
+        "import": table(parameters(&import)),
         "sweep": { "type": "object", "additionalProperties": { "type": ["array", "object"] } },
         "scenarios": { "type": "object", "additionalProperties": { "type": "object" } },
     });

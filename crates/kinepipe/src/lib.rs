@@ -28,6 +28,7 @@ pub mod cli;
 
 pub use kinepipe_engine::{Check, Engine, Error, RunOptions, Steady, SweepFolder, VERSION};
 pub use kinepipe_engine::{Search, Sizing, Trial};
+pub use kinepipe_io::import::{self, NetworkReader};
 pub use kinepipe_io::{Case, InputError};
 pub use kinepipe_plugin as plugin;
 pub use kinepipe_results::{Results, ScenarioResult, SweepResults};

@@ -120,7 +120,7 @@ impl Rig {
     #[track_caller]
     #[must_use]
     pub fn faults(&self, type_name: &str) -> Vec<String> {
-        let study = expect(self.case.build(self.engine.registry()));
+        let study = expect(self.engine.study(&self.case));
         let settings = expect(study.settings());
         conformance::examine(study.system, &settings, type_name)
     }

@@ -1,8 +1,9 @@
 //! What the fuzz targets share.
 
 use std::path::PathBuf;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
+use kinepipe_epanet::Epanet;
 use kinepipe_io::{Case, InputError};
 use kinepipe_plugin::Registry;
 
@@ -31,7 +32,8 @@ pub fn check_error(error: &InputError) {
 
 /// A case or network is refused, or gives pipes that the solver can take on trust.
 pub fn check_case(bytes: &[u8], extension: &str) {
-    let study = match Case::load(saved(bytes, extension)).and_then(|case| case.build(&REGISTRY)) {
+    let case = Case::load(saved(bytes, extension));
+    let study = match case.and_then(|case| case.build(&REGISTRY, &[Arc::new(Epanet)])) {
         Ok(study) => study,
         Err(error) => return check_error(&error),
     };

@@ -16,7 +16,6 @@ const WHOLE: &str = "[TITLE]|All of it|[OPTIONS]|Units LPS|Headloss D-W|Demand M
 fn errors_name_the_line_and_the_cause() {
     assert!(Network::new(WHOLE).steady("").litres("U") > 0.0);
     for (good, bad, line, cause) in [
-        ("[TITLE]", "Town", 1, "before any section"),
         ("Units LPS", "Units litres", 4, "not a unit of flow"),
         ("Units LPS", "Untis LPS", 4, "did you mean `UNITS`"),
         ("Pressure 20", "Pressure 0", 7, "not above the minimum"),
@@ -31,7 +30,7 @@ fn errors_name_the_line_and_the_cause() {
         ("2 B T 200", "2 B X 200", 22, "no node `X`"),
         ("2 B T 200", "2 B B 200", 22, "starts and ends at one node"),
         ("2 B T 200", "2 B T -200", 22, "length must be above 0"),
-        ("200 150 0.1", "200", 22, "needs 6 fields"),
+        ("2 B T 200 150 0.1", "2 B", 22, "needs 6 fields"),
         ("HEAD lift ", "", 25, "neither a curve nor a power"),
         ("lift 20 55", "lift 20 55|lift 10 60", 25, "goes from 20 to 10"),
         ("lift 20 55", "lift 20 -55", 25, "curve"),
@@ -41,6 +40,14 @@ fn errors_name_the_line_and_the_cause() {
     ] {
         let error = Network::new(&WHOLE.replacen(good, bad, 1)).study("").unwrap_err();
         assert!(error.file().unwrap().ends_with("net.inp"), "{error}");
+        assert!(error.line() == Some(line) && error.brief().contains(cause), "{bad}: {error}");
+    }
+    // Without its leaks the file is of version 2.2, which has no defaults.
+    for (good, bad, line, cause) in
+        [("[TITLE]", "Town", 1, "before any section"), ("200 150 0.1", "200", 22, "needs 6 fields")]
+    {
+        let text = WHOLE.replace("[LEAKAGE]|3 1 0.1|", "").replacen(good, bad, 1);
+        let error = Network::new(&text).study("").unwrap_err();
         assert!(error.line() == Some(line) && error.brief().contains(cause), "{bad}: {error}");
     }
     let error = Network::new("[JUNCTIONS]|A 1|B 1|[PIPES]|1 A B 1 1 1").study("").unwrap_err();

@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_4;
 use std::fs::read_to_string;
 
-use kinepipe_io::epanet::starter;
+use kinepipe_epanet::starter;
 use kinepipe_tests::{Solved, highest, lowest, root, solve};
 
 use crate::{GRAVITY, Network};

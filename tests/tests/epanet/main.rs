@@ -1,8 +1,10 @@
 //! EPANET networks, from their text to the transient, against values worked by hand.
 
 mod broken;
+mod corners;
 mod events;
 mod examples;
+mod generated;
 mod reading;
 mod starting;
 mod valves;

@@ -21,7 +21,7 @@ use kinepipe_network::System;
 use kinepipe_plugin::Registry;
 
 use crate::case::Stack;
-use crate::field::{Context, Field, Read};
+use crate::field::{Context, Field, Read, Sheets};
 use crate::{Case, DeviceDetails, NodeDetails, PipeDetails, Study, Sweep, keys, suggest, text};
 
 /// The nodes, pipes or devices of a case, by id.
@@ -100,9 +100,15 @@ struct Builder<'a> {
     duration: Option<f64>,
 }
 
-pub(crate) fn study(case: &Case, stack: Stack, registry: &Registry) -> Read<Study> {
-    let Stack { mut tree, origins, mut warnings, network, .. } = stack;
+pub(crate) fn study(
+    case: &Case,
+    stack: Stack,
+    registry: &Registry,
+    sheets: &Sheets,
+) -> Read<Study> {
+    let Stack { mut tree, origins, mut warnings, network } = stack;
     let mut context = Context::new(case, origins);
+    context.sheets = sheets.clone();
     Field::top(&context, &tree).allow(keys::names(keys::TOP))?;
     fluid::read(&mut context, &tree)?;
     defaults::apply(&context, &mut tree, registry)?;
@@ -112,7 +118,7 @@ pub(crate) fn study(case: &Case, stack: Stack, registry: &Registry) -> Read<Stud
     if !case.is_scenario() {
         Sweep::read(&top)?;
     }
-    let (settings, no_duration) = run::read(&top)?;
+    let (settings, mut no_duration) = run::read(&top)?;
     let [nodes, pipes, devices, probes] =
         ["node", "pipe", "device", "probe"].map(|key| top.get(key));
     let mut builder = Builder {
@@ -129,6 +135,12 @@ pub(crate) fn study(case: &Case, stack: Stack, registry: &Registry) -> Read<Stud
     };
     builder.add_nodes()?;
     builder.add_pipes(&top)?;
+    if builder.system.pipes.is_empty() {
+        let remedy = "add a [pipe.ID] with `from`, `to`, `length` and `diameter`";
+        let error = top.error("the case has no pipe").with_remedy(remedy);
+        // A network of pumps and valves alone has a steady state, though no transient.
+        no_duration = Some(if network.is_some() { error } else { Err(error)? });
+    }
     builder.add_devices()?;
     builder.add_fittings()?;
     let probes = builder.probes(&Directory::new("probe", probes.as_ref())?, settings.cavitation)?;
@@ -136,7 +148,7 @@ pub(crate) fn study(case: &Case, stack: Stack, registry: &Registry) -> Read<Stud
     let stem = || Path::new(case.name()).file_stem().unwrap_or_default().to_string_lossy().into();
     let title = top.optional("title", Field::text)?.map_or_else(stem, String::from);
     warnings.extend(context.take_warnings());
-    let mut files: Vec<_> = context.sheets.take().into_keys().chain(network).collect();
+    let mut files: Vec<_> = sheets.borrow().keys().cloned().chain(network).collect();
     files.sort();
     let study = Study {
         title,

@@ -54,10 +54,6 @@ impl Builder<'_> {
                 )
             });
         }
-        if self.system.pipes.is_empty() {
-            let remedy = "add a [pipe.ID] with `from`, `to`, `length` and `diameter`";
-            return Err(top.error("the case has no pipe").with_remedy(remedy));
-        }
         Ok(())
     }
 

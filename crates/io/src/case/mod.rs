@@ -14,9 +14,11 @@ use kinepipe_plugin::Registry;
 pub(crate) use stack::Stack;
 pub use sweep::{Scenario, Sweep};
 
+use crate::field::Sheets;
+use crate::import::{NetworkReader, TrialState};
 use crate::layer::{self, Map, Role, Value, parse};
 use crate::source::Source;
-use crate::{InputError, Study, build, epanet, limits, text};
+use crate::{InputError, Study, build, limits, text};
 
 /// The newest `format` of case files that this version reads.
 pub(crate) const FORMAT: f64 = 2.0;
@@ -43,6 +45,8 @@ pub struct Case {
     bare: bool,
     /// The code page that the file was taken to be in.
     guessed: Option<&'static str>,
+    /// The network, in the copy of a case that is built.
+    network: Option<stack::Network>,
 }
 
 impl Case {
@@ -86,6 +90,7 @@ impl Case {
             relocated: HashMap::new(),
             bare: false,
             guessed: None,
+            network: None,
         })
     }
 
@@ -111,17 +116,15 @@ impl Case {
     ///
     /// Internal: it shows the solver's own types, which may change.
     #[doc(hidden)]
-    pub fn build(&self, registry: &Registry) -> Result<Study, InputError> {
-        let mut trials = Vec::new();
-        loop {
-            let stack = self.stack(&trials)?;
-            let needs_trial = stack.needs_trial;
-            let study = build::study(self, stack, registry)?;
-            if !needs_trial {
-                return Ok(study);
-            }
-            trials.push(epanet::Trial::solve(&study.system));
-        }
+    pub fn build(
+        &self,
+        registry: &Registry,
+        readers: &[Arc<dyn NetworkReader>],
+    ) -> Result<Study, InputError> {
+        let case = Self { network: self.open_network(readers)?, ..self.clone() };
+        let sheets = Sheets::default();
+        let study = |stack| build::study(&case, stack, registry, &sheets);
+        study(case.stack(&|draft| Ok(TrialState::solve(study(draft)?.system)))?)
     }
 
     /// The case's `format`, which chooses its defaults: 1 unless the case or an override says more.
@@ -165,6 +168,7 @@ impl Case {
             let kept = layer.entries.iter().filter(|entry| keys.contains(&&*entry.key));
             merged.overlay(Map { entries: kept.cloned().collect() }, Role::Case);
         }
+        merged.remove_unset();
         merged
     }
 }

@@ -6,11 +6,20 @@ use std::sync::Arc;
 use kinepipe_plugin::Parameters;
 
 use super::Case;
-use crate::field::{Context, Field, Origins};
+use crate::field::{Context, Field, Origins, Read};
+use crate::import::{Import, Layer, NetworkFile, NetworkReader, TrialState};
 use crate::layer::{Map, Role, Value};
-use crate::source::Source;
-use crate::units::Measure;
-use crate::{InputError, epanet, limits, text, toml_key};
+use crate::{InputError, toml_key};
+
+/// How many keys that unset nothing are warned of.
+const NAMED_MARKS: usize = 8;
+
+/// The file that a case builds on, and what reads it.
+#[derive(Clone)]
+pub(super) struct Network {
+    file: NetworkFile,
+    reader: Arc<dyn NetworkReader>,
+}
 
 /// One tree, and what it came from.
 pub(crate) struct Stack {
@@ -18,8 +27,6 @@ pub(crate) struct Stack {
     pub origins: Origins,
     pub warnings: Vec<String>,
     pub network: Option<PathBuf>,
-    /// Whether the network's links wait on the steady state of this tree.
-    pub needs_trial: bool,
 }
 
 impl Case {
@@ -27,56 +34,68 @@ impl Case {
         Origins { sources: self.sources.clone(), network: None }
     }
 
-    pub(super) fn stack(&self, trials: &[epanet::Trial]) -> Result<Stack, InputError> {
-        let mut stack = Stack {
-            tree: Map::default(),
-            origins: self.origins(),
-            warnings: Vec::new(),
-            network: None,
-            needs_trial: false,
-        };
-        stack.note_code_page(self.name(), self.guessed);
-        self.import(&mut stack, trials)?;
-        for layer in self.layers() {
-            stack.tree.overlay(layer.clone(), Role::Case);
-        }
-        Ok(stack)
-    }
-
-    /// Makes the network, if the case names one, the first layer.
-    fn import(&self, stack: &mut Stack, trials: &[epanet::Trial]) -> Result<(), InputError> {
+    /// Reads the file that the case names as its network, and chooses its reader.
+    pub(super) fn open_network(&self, readers: &[Arc<dyn NetworkReader>]) -> Read<Option<Network>> {
         let upper = self.merged_keys(&["network", "import"]);
         let context = Context::new(self, self.origins());
         let top = Field::top(&context, &upper);
+        let import = top.get("import");
         let Some(network) = top.get("network") else {
             let unused = |import: Field| import.key_error("there is no network to import");
             let remedy = "add network = \"FILE.inp\" above the first table";
-            return top
-                .get("import")
-                .map_or(Ok(()), |import| Err(unused(import).with_remedy(remedy)));
+            return import.map_or(Ok(None), |import| Err(unused(import).with_remedy(remedy)));
         };
-        let options = import_options(&top)?;
-        stack.warnings.extend(context.take_warnings());
-        let path = self.locate(network.text()?);
-        let decoded = text::read_within(&path, limits::FILE_BYTES)
+        let file = NetworkFile::open_as(self.sources.len(), self.locate(network.text()?))
             .map_err(|error| if self.bare { error } else { network.adopt(error) })?;
-        let text = text::composed(decoded.text.into());
-        let source = Source::new(self.sources.len(), path.display().to_string(), text);
-        // A level that cannot be read is refused later, with the rest of its table.
-        let devices = self.merged_keys(&["device"]);
-        let level_of = |tank: &str| {
-            let top = Field::top(&context, &devices);
-            top.get("device")?.get(tank)?.get("level")?.number(Measure::of("m")).ok()
+        let named: Vec<_> = readers.iter().map(|reader| (reader.name(), reader)).collect();
+        let reader = match import.as_ref().and_then(|import| import.get("reader")) {
+            Some(name) => name.choice(&named)?,
+            None => readers.iter().rfind(|reader| reader.recognises(&file)).ok_or_else(|| {
+                let names: Vec<_> = named.iter().map(|(name, _)| format!("`{name}`")).collect();
+                let remedy =
+                    format!("check it, or set `reader` in [import] to {}", names.join(" or "));
+                network.error("this is no kind of network that is known").with_remedy(remedy)
+            })?,
         };
-        let import = epanet::import(&source, &options, level_of, trials)?;
-        stack.needs_trial = import.needs_trial;
-        stack.note_code_page(&source.name, decoded.guessed);
-        stack.warnings.extend(import.warnings);
-        stack.tree = import.layer;
-        stack.origins.network = Some(source.id);
-        stack.origins.sources.push(Arc::new(source));
-        stack.network = Some(path);
-        Ok(())
+        Ok(Some(Network { file, reader: reader.clone() }))
+    }
+
+    /// Merges every layer. `solve` gives the steady state of each draft that the reader tries.
+    pub(super) fn stack(&self, solve: &dyn Fn(Stack) -> Read<TrialState>) -> Read<Stack> {
+        let Some(Network { file, reader }) = &self.network else {
+            return self.over(Map::default(), Vec::new());
+        };
+        let upper = self.merged_keys(&["import", "node", "pipe", "device"]);
+        let context = Context::new(self, self.origins());
+        let case = Field::top(&context, &upper);
+        let mut import = Import {
+            options: import_options(&case, &**reader)?,
+            case,
+            warnings: context.take_warnings(),
+            solve: &|draft: Layer| solve(self.over(draft.map, Vec::new())?),
+        };
+        import.warnings.extend(code_page_note(file.name(), file.guessed));
+        let layer = reader.read(file, &mut import)?;
+        self.over(layer.map, import.warnings)
+    }
+
+    /// Lays the case over the network's `tree`.
+    fn over(&self, mut tree: Map, mut warnings: Vec<String>) -> Read<Stack> {
+        let (mut origins, file) = (self.origins(), self.network.as_ref().map(|it| &it.file));
+        origins.network = file.map(|file| file.source.id);
+        origins.sources.extend(file.map(|file| file.source.clone()));
+        if let Some(entry) = tree.repeated() {
+            let error = origins.error(entry.key_span, format!("`{}` is given twice", entry.key));
+            return Err(error.with_remedy("rename one of the two, or take it out"));
+        }
+        for layer in self.layers() {
+            tree.overlay(layer.clone(), Role::Case);
+        }
+        warnings.splice(..0, code_page_note(self.name(), self.guessed));
+        let unused = tree.remove_unset().into_iter().take(NAMED_MARKS);
+        let message = "no earlier layer sets this key, so there is nothing to unset";
+        warnings.extend(unused.map(|span| origins.error(span, message).brief()));
+        Ok(Stack { tree, origins, warnings, network: file.map(|file| file.path.clone()) })
     }
 
     /// An error that quotes the key at `path`, or the nearest table above it that the case has.
@@ -84,7 +103,7 @@ impl Case {
     /// It merges the layers again, so that a study need not keep them while it runs.
     pub(crate) fn blame(&self, path: &[&str], message: &str) -> InputError {
         let mut error = InputError::new(message).in_file(self.name());
-        if let Ok(Stack { tree, origins, .. }) = self.stack(&[]) {
+        if let Ok(Stack { tree, origins, .. }) = self.stack(&|_| Ok(TrialState::default())) {
             let mut table = &tree;
             for (depth, key) in path.iter().enumerate() {
                 let Some(entry) = table.entry(key) else { break };
@@ -109,21 +128,18 @@ impl Case {
     }
 }
 
-impl Stack {
-    fn note_code_page(&mut self, name: &str, guessed: Option<&str>) {
-        self.warnings.extend(guessed.map(|code_page| {
-            format!(
-                "{name}: not UTF-8, so read as {code_page}; if names look wrong, save it as UTF-8"
-            )
-        }));
-    }
+fn code_page_note(name: &str, guessed: Option<&str>) -> Option<String> {
+    let code_page = guessed?;
+    Some(format!(
+        "{name}: not UTF-8, so read as {code_page}; if names look wrong, save it as UTF-8"
+    ))
 }
 
-fn import_options(top: &Field) -> Result<Parameters, InputError> {
-    let declared = Arc::new(epanet::options());
+fn import_options(top: &Field, reader: &dyn NetworkReader) -> Read<Parameters> {
+    let declared = Arc::new(reader.options());
     let mut given = Vec::new();
     if let Some(table) = top.get("import") {
-        table.allow(declared.iter().map(|parameter| parameter.name.as_str()))?;
+        table.allow(declared.iter().map(|parameter| parameter.name.as_str()).chain(["reader"]))?;
         given = table.arguments(&declared, 0.0)?;
         if let Some(start) = table.get("start_time")
             && let Value::Number(number @ 0.1..60.0) = *start.value()

@@ -142,7 +142,7 @@ fn for_each_key(table: &Field, above: &[String], visit: &mut Visit) -> Result<()
         } else {
             parts.push(field.key.into());
         }
-        if field.table().is_ok_and(|table| !table.entries.is_empty()) {
+        if field.table().is_ok_and(|table| !table.entries.is_empty()) && !field.item().unsets() {
             for_each_key(&field, &parts, visit)?;
         } else {
             visit(&parts, &field)?;

@@ -39,13 +39,15 @@ impl Origins {
     }
 }
 
+/// The CSV files of a case. Each is read once, however many keys and trials need it.
+pub(crate) type Sheets = Rc<RefCell<HashMap<PathBuf, Rc<Sheet>>>>;
+
 /// The surroundings of a key, and what has been gathered so far.
 pub(crate) struct Context<'a> {
     pub case: &'a Case,
     pub origins: Origins,
     pub fluid: Fluid,
-    /// Each CSV file is read once, however many keys name it.
-    pub sheets: RefCell<HashMap<PathBuf, Rc<Sheet>>>,
+    pub sheets: Sheets,
     /// A table from `[defaults]` is converted once, however many inherit it.
     pub tables: RefCell<HashMap<Span, Table>>,
     warnings: RefCell<Vec<Topic>>,

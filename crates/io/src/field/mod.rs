@@ -6,7 +6,7 @@ mod numbers;
 mod tables;
 
 pub(crate) use arguments::{TIME, curve_names, measure_of};
-pub(crate) use context::{Context, Origins};
+pub(crate) use context::{Context, Origins, Sheets};
 pub(crate) use numbers::shown;
 
 use crate::error::clipped;
@@ -54,7 +54,7 @@ impl<'a> Field<'a> {
         &self.item().value
     }
 
-    /// Whether the value comes from the network, whose numbers EPANET has accepted.
+    /// Whether the value comes from the network, whose numbers are in SI.
     pub fn is_imported(&self) -> bool {
         self.context.origins.network == Some(self.item().span.source)
     }

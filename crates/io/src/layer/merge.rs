@@ -92,7 +92,7 @@ impl Role {
         self.alternatives().iter().any(|groups| {
             let mut rivals = groups.iter().filter(|group| !group.contains(&key)).copied().flatten();
             groups.iter().any(|group| group.contains(&key))
-                && rivals.any(|rival| later.get(rival).is_some())
+                && rivals.any(|rival| later.get(rival).is_some_and(|item| !item.only_unsets()))
         })
     }
 }
@@ -157,11 +157,15 @@ impl Map {
 }
 
 impl Item {
-    fn keys(&self) -> usize {
+    pub(super) fn keys(&self) -> usize {
         if let Value::Map(map) = &self.value { map.entries.len() } else { 0 }
     }
 
     fn overlay(&mut self, later: Item, role: Role) {
+        if later.unsets() {
+            *self = later;
+            return self.mark_used();
+        }
         // `friction = "none"` is short for `{ law = "none" }`.
         if let (Role::Friction, Value::Text(_), Value::Map(_)) = (role, &self.value, &later.value) {
             self.value = Map::default().with("law", self.value.clone(), self.span).into();

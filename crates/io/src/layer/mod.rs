@@ -2,6 +2,7 @@
 
 mod merge;
 pub(crate) mod parse;
+mod unset;
 
 use std::borrow::Cow;
 
@@ -24,7 +25,7 @@ pub fn toml_key(id: &str) -> String {
 }
 
 /// `text` as a TOML string on one line.
-pub(crate) fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
 }
 
@@ -62,10 +63,6 @@ pub(crate) struct Map {
 }
 
 impl Map {
-    pub fn with_capacity(entries: usize) -> Self {
-        Self { entries: Vec::with_capacity(entries) }
-    }
-
     /// Adds a key, which must be new.
     pub fn push(&mut self, key: impl Into<Word>, value: impl Into<Value>, span: Span) {
         let item = Item { value: value.into(), span };

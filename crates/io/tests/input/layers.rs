@@ -122,3 +122,26 @@ fn the_solvers_refusal_quotes_the_layer_that_set_the_key() {
     let inner = Error::new(Subject::Device(study.system.devices[2].id.clone()), "stuck");
     says(study.explain(inner), "[pipe.main]");
 }
+
+#[test]
+fn a_later_layer_unsets_a_key_or_a_table() {
+    let folder = crate::support::Folder::new();
+    let network = "[RESERVOIRS]\nR 50\n[JUNCTIONS]\nA 0 9\n[PIPES]\nP R A 90 8 100 3\n";
+    folder.write("net.inp", network);
+    let case = folder.case(
+        "network = 'net.inp'\ndefaults.pipe = { wave_speed = 900, minor_loss = 7 }\n\
+         pipe.P.minor_loss = { unset = true }\nscenario.dry.device.demand-A.unset = true",
+    );
+    let build = |case: &kinepipe_io::Case, sets| crate::support::build(case.clone(), sets).unwrap();
+    let loss = |sets| build(&case, sets).system.pipes[0].conduit.minor_loss;
+    assert_eq!(loss(&[]), 7.0);
+    assert_eq!(loss(&["pipe.P.minor_loss=2"]), 2.0);
+    assert_eq!(loss(&["defaults.pipe.minor_loss={ unset = true }"]), 0.0);
+    assert_eq!(loss(&["defaults.pipe.unset=true", "defaults.pipe.wave_speed=800"]), 0.0);
+    let dry = case.with_scenario(&case.sweep().unwrap().scenario(0));
+    assert_eq!([&case, &dry].map(|case| build(case, &[]).system.devices.len()), [2, 1]);
+
+    assert_eq!(build(&case, &["title=A", "title.unset=true"]).warnings, [""; 0]);
+    let slip = build(&case, &["pipe.P.minor_los.unset=true"]).warnings;
+    assert!(slip.len() == 1 && slip[0].contains("nothing to unset"), "{slip:?}");
+}

@@ -66,13 +66,17 @@ pub fn registry() -> Registry {
     registry
 }
 
+pub fn readers() -> [std::sync::Arc<dyn kinepipe_io::import::NetworkReader>; 1] {
+    [std::sync::Arc::new(kinepipe_epanet::Epanet)]
+}
+
 /// Builds `case` with each `key=value` set over it.
 pub fn build(mut case: Case, sets: &[&str]) -> Result<Study, InputError> {
     for set in sets {
         let (key, value) = set.split_once('=').unwrap();
         case.set(key, value)?;
     }
-    case.build(&registry())
+    case.build(&registry(), &readers())
 }
 
 pub fn try_main(sets: &[&str]) -> Result<Study, InputError> {

@@ -80,7 +80,7 @@ fn on_network(network: &Path, case: &Path) -> Result<String, Error> {
         Some(folder) => relative(network, folder).unwrap_or_else(|| network.into()),
         None => network.into(),
     };
-    Ok(kinepipe_io::epanet::starter(network, &written.to_string_lossy())?)
+    Ok(kinepipe_epanet::starter(network, &written.to_string_lossy())?)
 }
 
 fn relative(file: &Path, folder: &Path) -> Option<PathBuf> {

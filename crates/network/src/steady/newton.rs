@@ -145,7 +145,10 @@ impl<'a> Solver<'a> {
                     stuck = Some(self.unbalanced(island, left_over));
                 }
             }
-            if !self.step(&surplus, 1.0) || lawful && was_stuck && stuck.is_some() {
+            if let Some(error) = stuck.take_if(|_| lawful && was_stuck) {
+                return Err(error);
+            }
+            if !self.step(&surplus, 1.0) {
                 break;
             }
         }

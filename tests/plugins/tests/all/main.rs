@@ -3,6 +3,7 @@
 mod boundary;
 mod conformance;
 mod examples;
+mod extend;
 mod loading;
 mod tutorials;
 mod twins;

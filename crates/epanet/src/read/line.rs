@@ -1,8 +1,8 @@
 //! One line of a file, cut into words.
 
 use crate::InputError;
+use crate::NetworkFile;
 use crate::error::clipped;
-use crate::source::Source;
 
 /// Beyond this a value is a slip, and its products could overflow.
 const LARGEST: f64 = 1e30;
@@ -23,15 +23,15 @@ pub(super) fn parse_number(word: &str) -> Option<f64> {
 }
 
 pub(super) struct Line<'a> {
-    source: &'a Source,
+    file: &'a NetworkFile,
     /// The line without its comment.
     pub text: &'a str,
     pub words: Vec<&'a str>,
 }
 
 impl<'a> Line<'a> {
-    pub fn new(source: &'a Source) -> Self {
-        Self { source, text: "", words: Vec::new() }
+    pub fn new(file: &'a NetworkFile) -> Self {
+        Self { file, text: "", words: Vec::new() }
     }
 
     /// Takes the next line. Blanks part words, except between double quotes.
@@ -60,7 +60,7 @@ impl<'a> Line<'a> {
     /// An error that marks word `index`, or the whole line if there is no such word.
     pub fn error(&self, index: usize, message: impl AsRef<str>) -> InputError {
         let part = self.words.get(index).unwrap_or(&self.text);
-        self.source.error(self.source.span_of(part), message)
+        self.file.error(part, message)
     }
 
     /// Word `index`, short enough for a message.
@@ -90,6 +90,17 @@ impl<'a> Line<'a> {
             let message = format!("{what} must be a number, not `{}`", self.shown(index));
             self.error(index, message).with_remedy(remedy)
         })
+    }
+
+    /// Word `index` as `read` takes it, or `default` if the line stops before it.
+    pub fn or(
+        &self,
+        default: f64,
+        read: fn(&Self, usize, &str) -> Result<f64, InputError>,
+        index: usize,
+        what: &str,
+    ) -> Result<f64, InputError> {
+        if index < self.words.len() { read(self, index, what) } else { Ok(default) }
     }
 
     pub fn positive(&self, index: usize, what: &str) -> Result<f64, InputError> {

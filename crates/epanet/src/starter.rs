@@ -2,19 +2,19 @@
 
 use std::path::Path;
 
+use kinepipe_io::{toml_key as key, toml_string as quoted};
+
 use super::network::{Link, LinkKind, Network, NodeKind, Status, ValveKind};
 use super::read::read;
 use super::start::Start;
-use crate::source::Source;
-use crate::{InputError, text};
+use crate::InputError;
+use crate::NetworkFile;
 
 /// A commented case that runs as written, over the EPANET network at `path`.
 ///
 /// `reference` is the network's path as seen from the folder in which the case will be saved.
 pub fn starter(path: impl AsRef<Path>, reference: &str) -> Result<String, InputError> {
-    let path = path.as_ref();
-    let source = Source::new(0, path.display().to_string(), text::read(path)?);
-    Ok(write(&read(&source)?, reference))
+    Ok(write(&read(&NetworkFile::open(path)?)?, reference))
 }
 
 fn write(network: &Network, reference: &str) -> String {
@@ -103,14 +103,4 @@ fn events(network: &Network, start: &Start) -> Vec<(&'static str, String)> {
         events.push(("A hydrant opens between 1 s and 3 s.", tables));
     }
     events
-}
-
-/// `text` as a TOML string on one line, which JSON's escapes also make.
-fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
-}
-
-fn key(id: &str) -> String {
-    let bare = id.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_'));
-    if bare { id.into() } else { quoted(id) }
 }

@@ -7,30 +7,38 @@ mod nodes;
 mod options;
 mod sections;
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, HashMap};
 
 use super::network::{Network, NodeKind};
+use super::notes::listed;
 use super::units::Units;
+use crate::NetworkFile;
 use crate::error::clipped;
-use crate::source::Source;
 use crate::{InputError, limits, suggest};
 use line::{Line, parse_number};
+pub(crate) use sections::is_heading;
 use sections::{Section, Sections};
 
-pub(super) fn read(source: &Source) -> Result<Network<'_>, InputError> {
+pub(super) fn read(file: &NetworkFile) -> Result<Network<'_>, InputError> {
     let within = |count: usize, limit: usize, what: &str| {
         let error = InputError::new(format!("the network is over the limit of {limit} {what}"));
-        let error = error.in_file(&source.name).with_remedy("study one part of it");
+        let error = error.in_file(file.name()).with_remedy("study one part of it");
         if count > limit { Err(error) } else { Ok(()) }
     };
     within(
-        source.text.bytes().filter(|&byte| byte == b'\n').count(),
+        file.text().bytes().filter(|&byte| byte == b'\n').count(),
         limits::NETWORK_LINES,
         "lines",
     )?;
-    let sections = Sections::new(source)?;
+    let sections = Sections::new(file)?;
     let setup = options::read(&sections)?;
+    if let Some(line) = sections.preamble.filter(|_| !setup.options.since_2_3) {
+        return Err(file.error(line, "this line comes before any section").with_remedy(
+            "an EPANET network starts with a heading such as [TITLE] or [JUNCTIONS]; start a \
+             comment with `;`",
+        ));
+    }
     let count =
         |kinds: &[Section]| -> usize { kinds.iter().map(|&kind| sections.lines(kind).len()).sum() };
     let nodes = count(&[Section::Junctions, Section::Storage]);
@@ -54,6 +62,8 @@ pub(super) fn read(source: &Source) -> Result<Network<'_>, InputError> {
         curves: Ids::new("curve", 0),
         curve_points: Vec::new(),
         default_pattern: None,
+        short_lines: Vec::new(),
+        leaks: BTreeMap::new(),
     };
     sections.each(Section::Patterns, |line| reader.pattern(line))?;
     reader.default_pattern = reader.patterns.get(setup.default_pattern);
@@ -66,6 +76,7 @@ pub(super) fn read(source: &Source) -> Result<Network<'_>, InputError> {
     sections.each(Section::Pumps, |line| reader.pump(line))?;
     sections.each(Section::Valves, |line| reader.valve(line))?;
     sections.each(Section::Leakage, |line| reader.leak(line))?;
+    reader.share_leaks();
     sections.each(Section::Energy, |line| reader.efficiency(line))?;
     sections.each(Section::Status, |line| reader.status(line))?;
     sections.each(Section::Controls, |line| reader.control(line))?;
@@ -73,13 +84,19 @@ pub(super) fn read(source: &Source) -> Result<Network<'_>, InputError> {
     sections.each(Section::Coordinates, |line| reader.coordinates(line))?;
     sections.each(Section::Vertices, |line| reader.vertex(line))?;
     let mut network = reader.network;
+    if let Some(ids) = listed(reader.short_lines.into_iter()) {
+        network.warnings.push(format!(
+            "lines that stop short take EPANET's defaults, such as an elevation or a setting of 0 \
+             and a pipe of 10 inches ({ids}); write their fields out"
+        ));
+    }
     if let Some(heading) = sections.unread {
         network.warnings.push(format!(
             "the network goes on after [END] with {}, which is not read, here or by EPANET",
             clipped(heading)
         ));
     }
-    check_whole(&network, source)?;
+    check_whole(&network, file)?;
     Ok(network)
 }
 
@@ -93,6 +110,10 @@ struct Reader<'a> {
     /// In the file's units: what a curve measures is known only where it is used.
     curve_points: Vec<Vec<[f64; 2]>>,
     default_pattern: Option<usize>,
+    /// The ids on the lines that leave a field to EPANET's default.
+    short_lines: Vec<&'a str>,
+    /// The leak area and its expansion, by pipe.
+    leaks: BTreeMap<usize, [f64; 2]>,
 }
 
 impl<'a> Reader<'a> {
@@ -110,6 +131,18 @@ impl<'a> Reader<'a> {
         let point = [line.number(1, "a curve's x")?, line.number(2, "a curve's y")?];
         self.curves.list(line, &mut self.curve_points).push(point);
         Ok(())
+    }
+
+    /// Refuses a line of fewer than `count` words. EPANET 2.3 has defaults for all but `least`.
+    fn require(
+        &mut self,
+        line: &Line<'a>,
+        [least, count]: [usize; 2],
+        form: &str,
+    ) -> Result<(), InputError> {
+        self.short_lines.extend((line.words.len() < count).then_some(line.words[0]));
+        let has_defaults = self.network.options.since_2_3 && line.words.len() >= least;
+        if has_defaults { Ok(()) } else { line.require(count, form) }
     }
 
     /// The pattern that word `index` names, if there is such a word.
@@ -210,10 +243,10 @@ impl<'a> Ids<'a> {
     }
 }
 
-fn check_whole(network: &Network, source: &Source) -> Result<(), InputError> {
+fn check_whole(network: &Network, file: &NetworkFile) -> Result<(), InputError> {
     let lacking = |what: &str, remedy| {
         let message = format!("the network has no {what}");
-        Err(InputError::new(message).in_file(&source.name).with_remedy(remedy))
+        Err(InputError::new(message).in_file(file.name()).with_remedy(remedy))
     };
     if network.links.is_empty() {
         return lacking("pipe, pump or valve", "check that it is a whole EPANET input file");
@@ -228,11 +261,8 @@ fn check_whole(network: &Network, source: &Source) -> Result<(), InputError> {
     }
     let mut loose = network.nodes.iter().zip(joined).filter(|(_, joined)| !joined);
     match loose.find(|(node, _)| is_junction(&node.kind)) {
-        Some((node, _)) => Err(source
-            .error(
-                source.span_of(node.id),
-                format!("no link joins junction `{}`", clipped(node.id)),
-            )
+        Some((node, _)) => Err(file
+            .error(node.id, format!("no link joins junction `{}`", clipped(node.id)))
             .with_remedy("join it or delete it, and check that the file is not cut short")),
         None => Ok(()),
     }

@@ -7,6 +7,7 @@ use super::units::{DAY, FOOT};
 pub(super) const HEAD_TOLERANCE: f64 = 0.0005 * FOOT;
 
 /// The tank levels and link states at one time.
+#[derive(Default)]
 pub(super) struct Start {
     /// Seconds after EPANET's time zero.
     pub time: f64,
@@ -20,6 +21,12 @@ pub(super) struct Start {
     pub blocked: Vec<usize>,
     /// The sustaining valves that were opened because consumers behind them have no other supply.
     pub forced_open: Vec<usize>,
+    /// The pumps that were stopped because they lifted above their curve's first head.
+    pub stalled: Vec<usize>,
+    /// Those of them that run after all, since stopping them took that lift away.
+    pub restarted: Vec<usize>,
+    /// How often controls on pressure have switched links.
+    pub switchings: usize,
     pub obeys_controls: bool,
 }
 
@@ -49,10 +56,8 @@ impl Start {
             time,
             levels: levels.collect(),
             states,
-            barred: Vec::new(),
-            blocked: Vec::new(),
-            forced_open: Vec::new(),
             obeys_controls: controls,
+            ..Self::default()
         };
         let is_barred = |&index: &usize| {
             let link = &network.links[index];

@@ -2,8 +2,8 @@
 
 use super::line::Line;
 use super::sections::{Section, Sections};
-use crate::epanet::network::{HeadLoss, Options, PressureDriven};
-use crate::epanet::units::{self, FlowUnit, PressureUnit, Units};
+use crate::network::{HeadLoss, Options, PressureDriven};
+use crate::units::{self, FlowUnit, PressureUnit, Units};
 use crate::{InputError, suggest};
 
 /// The least gap between the minimum and the required pressure, in the file's unit.
@@ -68,7 +68,7 @@ pub(super) fn read<'a>(sections: &Sections<'a>) -> Result<Setup<'a>, InputError>
         pattern_step: 3600.0,
         pattern_start: 0.0,
         clock_start: 0.0,
-        since_2_3: !sections.lines(Section::Leakage).is_empty(),
+        since_2_3: sections.has_leakage,
     };
     let mut written = Written {
         flow: units::GALLONS_PER_MINUTE,
@@ -160,6 +160,8 @@ fn option<'a>(
         written.viscosity = line.positive(1, "the viscosity")?;
     } else if is("MINI") {
         written.minimum_pressure = line.not_negative(2, "the value of MINIMUM PRESSURE")?;
+        // EPANET moves a required pressure that is still at its default, even if that was written.
+        written.required_pressure.take_if(|required| *required == LEAST_PRESSURE_GAP);
     } else if is("REQ") {
         written.required_pressure = Some(line.not_negative(2, "the value of REQUIRED PRESSURE")?);
     } else if !SKIPPED_OPTIONS.into_iter().any(is) {

@@ -43,6 +43,12 @@ pub(super) fn warnings(network: &Network, start: &Start) -> Vec<String> {
              switched off, as in EPANET ({pumps}); give them a `curve` to have them run"
         ));
     }
+    if let Some(pumps) = listed(start.stalled.iter().map(|&link| link_of(link))) {
+        warnings.push(format!(
+            "pumps that face more than the first head of their curves start switched off, as in \
+             EPANET ({pumps}); give each curve its head at no flow to have them run"
+        ));
+    }
     if let Some(valves) = listed(start.forced_open.iter().map(|&link| link_of(link))) {
         warnings.push(format!(
             "sustaining valves that cannot both hold their pressure and supply the consumers \

@@ -2,69 +2,56 @@
 
 use std::collections::HashSet;
 
+use super::curves::straight;
 use super::network::{
     Duty, HeadLoss, Junction, Link, LinkKind, Network, Node, NodeKind, Pipe, Pump, State, Status,
     Tank, Valve, ValveKind,
 };
 use super::start::{Passage, Start};
 use super::units::{self, GRAVITY, WATER_DENSITY};
-use crate::InputError;
 use crate::error::clipped;
-use crate::layer::{Map, Value, Word};
-use crate::source::{Source, Span};
+use crate::{InputError, Layer, NetworkFile};
 
 /// The discharge coefficient that EPANET gives a leak.
 const LEAK_CONTRACTION: f64 = 0.6;
 
-/// A table whose keys all come from one line.
-struct Table {
-    map: Map,
-    span: Span,
-}
+/// A setting that no pressure falls to, so that a sustaining valve only stops reverse flow, Pa.
+const NO_SETTING: f64 = -1e8;
 
-impl Table {
-    fn set(&mut self, key: impl Into<Word>, value: impl Into<Value>) -> &mut Self {
-        self.map.push(key, value, self.span);
-        self
-    }
-
-    fn set_if(&mut self, needed: bool, key: &'static str, value: impl Into<Value>) -> &mut Self {
-        if needed { self.set(key, value) } else { self }
-    }
-
-    fn add_to(self, parent: &mut Map, id: impl Into<Word>) {
-        parent.push(id, self.map, self.span);
-    }
-}
+/// The share of its stroke within which a positional valve counts as shut, or as wide open.
+const END_OF_STROKE: f64 = 1e-6;
 
 struct Writer<'a> {
-    source: &'a Source,
+    file: &'a NetworkFile,
     network: &'a Network<'a>,
     start: &'a Start,
     /// The pressure under a metre of the liquid, Pa.
     unit_weight: f64,
     /// The ids of pumps and valves, which share a table with the devices at nodes.
     taken: HashSet<&'a str>,
-    devices: Map,
+    layer: Layer,
 }
 
 /// Only what differs from a default is written, so that a case's `[defaults]` reach the rest.
-pub(super) fn write(source: &Source, network: &Network, start: &Start) -> Result<Map, InputError> {
+pub(super) fn write(
+    file: &NetworkFile,
+    network: &Network,
+    start: &Start,
+) -> Result<Layer, InputError> {
     let density = WATER_DENSITY * network.options.specific_gravity;
     let two_node_devices =
         network.links.iter().filter(|link| !matches!(link.kind, LinkKind::Pipe(_)));
     let mut writer = Writer {
-        source,
+        file,
         network,
         start,
         unit_weight: density * GRAVITY,
         taken: two_node_devices.map(|link| link.id).collect(),
-        devices: Map::default(),
+        layer: file.layer(&file.text()[..0]),
     };
-    let mut pipes = Map::with_capacity(network.links.len());
     for (index, (link, &state)) in network.links.iter().zip(&start.states).enumerate() {
         let passage = start.passage(network, link);
-        let mut table = writer.table(link.line, 7);
+        let mut table = file.layer(link.line);
         table.set("from", network.nodes[link.from].id.to_owned());
         table.set("to", network.nodes[link.to].id.to_owned());
         table.set_if(!link.vertices.is_empty(), "vertices", link.vertices.clone());
@@ -74,21 +61,24 @@ pub(super) fn write(source: &Source, network: &Network, start: &Start) -> Result
             LinkKind::Valve(valve) if start.barred.binary_search(&index).is_ok() => {
                 writer.valve(&mut table, valve, State { status: Status::Closed, ..state });
             }
+            LinkKind::Valve(valve) if start.forced_open.contains(&index) => {
+                let setting = NO_SETTING / writer.unit_weight;
+                writer.valve(&mut table, valve, State { setting, ..state });
+            }
             LinkKind::Valve(valve) => writer.valve(&mut table, valve, state),
         }
         let is_pipe = matches!(link.kind, LinkKind::Pipe(_));
-        table.add_to(if is_pipe { &mut pipes } else { &mut writer.devices }, link.id.to_owned());
+        writer.layer.add(if is_pipe { "pipe" } else { "device" }, link.id, table);
     }
-    let mut nodes = Map::with_capacity(network.nodes.len());
     for (index, (node, elevation)) in
         network.nodes.iter().zip(elevations(network, start)).enumerate()
     {
-        let mut table = writer.table(node.line, 2);
+        let mut table = file.layer(node.line);
         table.set("elevation", elevation);
         if let Some(point) = node.coordinates {
             table.set("coordinates", point);
         }
-        table.add_to(&mut nodes, node.id.to_owned());
+        writer.layer.add("node", node.id, table);
         match &node.kind {
             NodeKind::Junction(junction) => writer.junction(node, junction)?,
             NodeKind::Tank(tank) => writer.tank(node, tank, start.levels[index])?,
@@ -100,22 +90,14 @@ pub(super) fn write(source: &Source, network: &Network, start: &Start) -> Result
         }
     }
 
-    let span = source.span(0..0);
-    let fluid = Map::default().with("density", density, span).with("gravity", GRAVITY, span).with(
-        "kinematic_viscosity",
-        network.options.kinematic_viscosity,
-        span,
-    );
-    let mut layer = Map::default();
+    let mut fluid = file.layer(&file.text()[..0]);
+    fluid.set("density", density).set("gravity", GRAVITY);
+    fluid.set("kinematic_viscosity", network.options.kinematic_viscosity);
     if let Some(title) = network.title {
-        layer.push("title", title.replace('\t', " "), source.span_of(title));
+        writer.layer.set("title", title.replace('\t', " "));
     }
-    layer.push("fluid", fluid, span);
-    Ok(layer.with("node", nodes, span).with("pipe", pipes, span).with(
-        "device",
-        writer.devices,
-        span,
-    ))
+    writer.layer.set("fluid", fluid);
+    Ok(writer.layer)
 }
 
 /// The nodes' elevations. EPANET knows only a reservoir's water level, and a pipe that ended there
@@ -137,12 +119,8 @@ fn elevations(network: &Network, start: &Start) -> Vec<f64> {
 }
 
 impl Writer<'_> {
-    fn table(&self, line: &str, keys: usize) -> Table {
-        Table { map: Map::with_capacity(keys), span: self.source.span_of(line) }
-    }
-
-    fn pipe(&self, table: &mut Table, link: &Link, pipe: &Pipe, state: State, passage: Passage) {
-        let mut friction = self.table(link.line, 2);
+    fn pipe(&self, table: &mut Layer, link: &Link, pipe: &Pipe, state: State, passage: Passage) {
+        let mut friction = self.file.layer(link.line);
         match self.network.options.head_loss {
             HeadLoss::HazenWilliams => {
                 friction.set("law", "hazen-williams").set("c", pipe.roughness)
@@ -155,10 +133,7 @@ impl Writer<'_> {
                 .set("law", "manning-strickler")
                 .set("ks", units::strickler(pipe.roughness, pipe.diameter)),
         };
-        table
-            .set("length", pipe.length)
-            .set("diameter", pipe.diameter)
-            .set("friction", friction.map);
+        table.set("length", pipe.length).set("diameter", pipe.diameter).set("friction", friction);
         table.set_if(pipe.minor_loss > 0.0, "minor_loss", pipe.minor_loss);
         let (forward, backward) = (passage.forward, passage.backward && !pipe.check_valve);
         let is_shut = state.status == Status::Closed || !(forward || backward);
@@ -170,7 +145,7 @@ impl Writer<'_> {
         table.set_if(if is_shut { rises } else { !backward }, "valve_at", "from");
     }
 
-    fn pump(&self, table: &mut Table, pump: &Pump, state: State, passage: Passage) {
+    fn pump(&self, table: &mut Layer, pump: &Pump, state: State, passage: Passage) {
         table.set("type", "pump").set("check_valve", true);
         match &pump.duty {
             Duty::Curve(points) => table.set("curve", points.clone()),
@@ -184,7 +159,7 @@ impl Writer<'_> {
         }
     }
 
-    fn valve(&self, table: &mut Table, valve: &Valve, state: State) {
+    fn valve(&self, table: &mut Layer, valve: &Valve, state: State) {
         let State { status, setting } = state;
         // A closed valve keeps its setting, to work to once a case opens it.
         let works = status != Status::Open;
@@ -284,24 +259,39 @@ impl Writer<'_> {
         node: &Node,
         prefix: &str,
         kind: &'static str,
-        fill: impl FnOnce(&mut Table),
+        fill: impl FnOnce(&mut Layer),
     ) -> Result<(), InputError> {
         let id = [prefix, "-", node.id].concat();
         if let Some(link) = self.taken.get(id.as_str()) {
             let message = format!("`{}` is the id that a node's {prefix} takes", clipped(link));
-            let error = self.source.error(self.source.span_of(link), message);
+            let error = self.file.error(link, message);
             return Err(error.with_remedy("rename this link"));
         }
-        let mut table = self.table(node.line, 3);
+        let mut table = self.file.layer(node.line);
         fill(table.set("type", kind).set("node", node.id.to_owned()));
-        table.add_to(&mut self.devices, id);
+        self.layer.add("device", &id, table);
         Ok(())
     }
 }
 
-/// A positional valve's curve, taken on to shut at no opening and to open at full opening.
+/// A positional valve's curve. Whatever it says of its ends, EPANET shuts the valve at no opening
+/// and gives it its whole area at full opening.
 fn whole_stroke(curve: &[[f64; 2]]) -> Vec<[f64; 2]> {
-    let inside = curve.iter().filter(|[opening, _]| 0.0 < *opening && *opening < 1.0);
-    let inside = inside.map(|&[opening, area]| [opening, area.clamp(0.0, 1.0)]);
-    [[0.0, 0.0]].into_iter().chain(inside).chain([[1.0, 1.0]]).collect()
+    let ([first, first_area], [last, last_area]) = (curve[0], curve[curve.len() - 1]);
+    let area_at = |opening: f64| match opening {
+        _ if opening < first => first_area * opening / first,
+        // It goes on along the line from 1 % of both, where 100 % was surely meant.
+        _ if opening >= last => last_area + (opening - last) * (last_area - 0.01) / (last - 0.01),
+        _ => straight(curve, opening),
+    };
+    let (low, high) = (END_OF_STROKE, 1.0 - END_OF_STROKE);
+    let whole = last + (1.0 - last_area) * (last - 0.01) / (last_area - 0.01);
+    let corners = curve.iter().map(|point| point[0]).chain((whole > last).then_some(whole));
+    let inside = corners.filter(|&opening| low < opening && opening < high);
+    // An end that the curve itself reaches needs no step beside it.
+    let steps = [(low, 0.0), (high, 1.0)]
+        .map(|(at, end)| ((area_at(at).min(1.0) - end).abs() > 1e-4).then_some(at));
+    let openings = steps[0].into_iter().chain(inside).chain(steps[1]);
+    let points = openings.map(|opening| [opening, area_at(opening).clamp(0.0, 1.0)]);
+    [[0.0, 0.0]].into_iter().chain(points).chain([[1.0, 1.0]]).collect()
 }

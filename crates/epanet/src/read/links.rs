@@ -3,7 +3,7 @@
 use super::Reader;
 use super::line::{Line, parse_number};
 use crate::InputError;
-use crate::epanet::network::{
+use crate::network::{
     Action, Duty, HeadLoss, Link, LinkKind, Pipe, Pump, State, Status, Valve, ValveKind,
 };
 
@@ -36,14 +36,24 @@ const OPEN: State = State { status: Status::Open, setting: 1.0 };
 
 impl<'a> Reader<'a> {
     pub(super) fn pipe(&mut self, line: &Line<'a>) -> Result<(), InputError> {
-        line.require(6, "ID NODE1 NODE2 LENGTH DIAMETER ROUGHNESS [MINORLOSS] [STATUS]")?;
-        let length = line.positive(3, "the length")? * self.units.length;
-        let diameter = line.positive(4, "the diameter")? * self.units.diameter;
+        self.require(
+            line,
+            [3, 6],
+            "ID NODE1 NODE2 LENGTH DIAMETER ROUGHNESS [MINORLOSS] [STATUS]",
+        )?;
+        let [length, bore] = if self.units.length == 1.0 { [100.0, 254.0] } else { [330.0, 10.0] };
+        let length = line.or(length, Line::positive, 3, "the length")? * self.units.length;
+        let diameter = line.or(bore, Line::positive, 4, "the diameter")? * self.units.diameter;
         let roughness = match self.network.options.head_loss {
-            HeadLoss::HazenWilliams => line.positive(5, "the roughness coefficient")?,
-            HeadLoss::ChezyManning => line.not_negative(5, "the roughness coefficient")?,
+            HeadLoss::HazenWilliams => {
+                line.or(130.0, Line::positive, 5, "the roughness coefficient")?
+            }
+            HeadLoss::ChezyManning => {
+                line.or(0.01, Line::not_negative, 5, "the roughness coefficient")?
+            }
             HeadLoss::DarcyWeisbach => {
-                line.not_negative(5, "the roughness")? * self.units.length / 1000.0
+                line.or(0.0005, Line::not_negative, 5, "the roughness")? * self.units.length
+                    / 1000.0
             }
         };
         // The status may stand in the minor loss's place.
@@ -87,6 +97,18 @@ impl<'a> Reader<'a> {
                 }
             }
         }
+        if power.is_some() && curve.is_some() {
+            power.take_if(|_| self.network.options.since_2_3);
+            let used = if power.is_some() {
+                "power counts, as in EPANET 2.2"
+            } else {
+                "curve counts, as in EPANET 2.3"
+            };
+            self.network.warnings.push(format!(
+                "pump `{}` has a curve and a power, and its {used}; keep one",
+                line.shown(0)
+            ));
+        }
         let duty = power.map(Duty::Power).or(curve.map(Duty::Curve)).ok_or_else(|| {
             line.error(usize::MAX, "the pump has neither a curve nor a power")
                 .with_remedy("add HEAD and a curve's id, or POWER and a number")
@@ -113,12 +135,12 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn valve(&mut self, line: &Line<'a>) -> Result<(), InputError> {
-        line.require(6, "ID NODE1 NODE2 DIAMETER TYPE SETTING [MINORLOSS]")?;
+        self.require(line, [5, 6], "ID NODE1 NODE2 DIAMETER TYPE SETTING [MINORLOSS]")?;
         let count = line.words.len();
         let mut valve = Valve {
             diameter: line.positive(3, "the diameter")? * self.units.diameter,
             kind: line.keyword(4, "a type of valve", &VALVE_KINDS)?,
-            minor_loss: if count > 6 { line.not_negative(6, "the minor loss")? } else { 0.0 },
+            minor_loss: line.or(0.0, Line::not_negative, 6, "the minor loss")?,
             curve: None,
         };
         if valve.kind == ValveKind::GeneralPurpose {
@@ -140,11 +162,11 @@ impl<'a> Reader<'a> {
         index: usize,
         kind: &LinkKind,
     ) -> Result<f64, InputError> {
-        let size = || line.not_negative(index, "the setting");
+        let size = || line.or(0.0, Line::not_negative, index, "the setting");
         let LinkKind::Valve(valve) = kind else { return size() };
         match valve.kind {
             ValveKind::PressureReducing | ValveKind::PressureSustaining => {
-                Ok(line.number(index, "the setting")? * self.units.pressure)
+                Ok(line.or(0.0, Line::number, index, "the setting")? * self.units.pressure)
             }
             ValveKind::PressureBreaker => Ok(size()? * self.units.pressure),
             ValveKind::FlowControl => Ok(size()? * self.units.flow),

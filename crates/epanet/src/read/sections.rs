@@ -1,8 +1,8 @@
 //! Sorts a file's lines by section, so that sections may come in any order.
 
 use super::line::{Line, look_up};
+use crate::NetworkFile;
 use crate::error::clipped;
-use crate::source::Source;
 use crate::{InputError, suggest};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,19 +65,33 @@ const HEADINGS: [(&str, Section); 30] = [
     ("[END]", Section::End),
 ];
 
+pub(crate) fn is_heading(line: &str) -> bool {
+    look_up(line.trim_ascii_start(), &HEADINGS).is_some()
+}
+
 /// The lines of each section, without comments and never empty.
 pub(super) struct Sections<'a> {
-    source: &'a Source,
+    file: &'a NetworkFile,
     lines: [Vec<&'a str>; Section::Skipped as usize],
     /// The first heading after `[END]`, which EPANET never reads.
     pub unread: Option<&'a str>,
+    /// The first line that comes before any heading.
+    pub preamble: Option<&'a str>,
+    /// Whether there is a heading `[LEAKAGE]`, even with nothing under it.
+    pub has_leakage: bool,
 }
 
 impl<'a> Sections<'a> {
-    pub fn new(source: &'a Source) -> Result<Self, InputError> {
-        let mut sections = Self { source, lines: Default::default(), unread: None };
+    pub fn new(file: &'a NetworkFile) -> Result<Self, InputError> {
+        let mut sections = Self {
+            file,
+            lines: Default::default(),
+            unread: None,
+            preamble: None,
+            has_leakage: false,
+        };
         let mut current = None;
-        for whole in source.text.split('\n') {
+        for whole in file.text().split('\n') {
             let line = whole.split_once(';').map_or(whole, |(data, _)| data).trim_ascii();
             let heading = line.starts_with('[').then(|| look_up(line, &HEADINGS));
             match (current, heading) {
@@ -91,18 +105,12 @@ impl<'a> Sections<'a> {
                 (_, Some(None)) => {
                     let message = format!("EPANET has no section `{}`", clipped(line));
                     let remedy = suggest::remedy(line, HEADINGS.iter().map(|heading| heading.0));
-                    return Err(source.error(source.span_of(line), message).with_remedy(remedy));
+                    return Err(file.error(line, message).with_remedy(remedy));
                 }
                 (Some(section), None) => sections.lines[section as usize].push(line),
-                (None, None) => {
-                    return Err(source
-                        .error(source.span_of(line), "this line comes before any section")
-                        .with_remedy(
-                            "an EPANET network starts with a heading such as [TITLE] or \
-                             [JUNCTIONS]; start a comment with `;`",
-                        ));
-                }
+                (None, None) => _ = sections.preamble.get_or_insert(line),
             }
+            sections.has_leakage |= current == Some(Section::Leakage);
         }
         Ok(sections)
     }
@@ -117,7 +125,7 @@ impl<'a> Sections<'a> {
         section: Section,
         mut read: impl FnMut(&Line<'a>) -> Result<(), InputError>,
     ) -> Result<(), InputError> {
-        let mut line = Line::new(self.source);
+        let mut line = Line::new(self.file);
         self.lines(section).iter().try_for_each(|text| {
             line.split(text);
             read(&line)

@@ -3,8 +3,8 @@
 use super::Reader;
 use super::line::{Line, look_up};
 use crate::InputError;
-use crate::epanet::network::{Action, Control, LinkKind, NodeKind, Status, Trigger};
-use crate::epanet::units::DAY;
+use crate::network::{Action, Control, LinkKind, NodeKind, Status, Trigger};
+use crate::units::DAY;
 
 const STATUSES: [(&str, Action); 2] = [("OPEN", Action::Open), ("CLOSED", Action::Close)];
 

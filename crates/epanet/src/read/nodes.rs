@@ -4,15 +4,15 @@ use super::Reader;
 use super::line::Line;
 use super::options::YES_OR_NO;
 use crate::InputError;
-use crate::epanet::network::{Junction, LinkKind, Node, NodeKind, Patterned, Tank};
+use crate::network::{Junction, LinkKind, Node, NodeKind, Patterned, Tank};
 
 /// No storage tank is as narrow as this, m².
 const LEAST_TANK_AREA: f64 = 0.01;
 
 impl<'a> Reader<'a> {
     pub(super) fn junction(&mut self, line: &Line<'a>) -> Result<(), InputError> {
-        line.require(2, "ID ELEVATION [DEMAND] [PATTERN]")?;
-        let elevation = line.number(1, "the elevation")? * self.units.length;
+        self.require(line, [1, 2], "ID ELEVATION [DEMAND] [PATTERN]")?;
+        let elevation = line.or(0.0, Line::number, 1, "the elevation")? * self.units.length;
         let mut junction = Junction::default();
         if line.words.len() > 2 {
             junction.demand = self.demand_at(line, 2)?;
@@ -51,7 +51,15 @@ impl<'a> Reader<'a> {
                     line.shown(0)
                 ));
             }
-            tank.volume = exchanged.or(Some(curve));
+            let mut curve = exchanged.unwrap_or(curve);
+            if level_dips(&mut curve) {
+                self.network.warnings.push(format!(
+                    "the volume curve of tank `{}` falls as its level rises, and is taken as flat \
+                     there; correct it",
+                    line.shown(0)
+                ));
+            }
+            tank.volume = Some(curve);
         }
         if tank.diameter == 0.0 && tank.volume.is_none() {
             let head = elevation + tank.level;
@@ -106,23 +114,30 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// A pipe's leaks, in mm² per 100 units of its length, shared between the junctions at its ends.
+    /// A pipe's leaks, in mm² per 100 units of its length. A later line replaces an earlier one.
     pub(super) fn leak(&mut self, line: &Line) -> Result<(), InputError> {
         line.require(3, "PIPE AREA EXPANSION")?;
-        let link = &self.network.links[self.links.find(line, 0)?];
-        let LinkKind::Pipe(pipe) = &link.kind else { return Ok(()) };
+        let link = self.links.find(line, 0)?;
         let area = line.not_negative(1, "the leak area")?;
-        let expansion = line.not_negative(2, "the leak expansion")?;
-        let (ends, length) = ([link.from, link.to], pipe.length / self.units.length);
-        let junctions = ends.iter().filter(|&&end| self.junction_mut(end).is_some()).count();
-        let share = 1e-6 * length / 100.0 / junctions as f64;
-        for end in ends {
-            if let Some(junction) = self.junction_mut(end) {
-                junction.leak_area += share * area;
-                junction.leak_expansion += share * expansion;
+        self.leaks.insert(link, [area, line.not_negative(2, "the leak expansion")?]);
+        Ok(())
+    }
+
+    /// Shares each pipe's leaks between the junctions at its ends.
+    pub(super) fn share_leaks(&mut self) {
+        for (link, [area, expansion]) in std::mem::take(&mut self.leaks) {
+            let link = &self.network.links[link];
+            let LinkKind::Pipe(pipe) = &link.kind else { continue };
+            let (ends, length) = ([link.from, link.to], pipe.length / self.units.length);
+            let junctions = ends.iter().filter(|&&end| self.junction_mut(end).is_some()).count();
+            let share = 1e-6 * length / 100.0 / junctions as f64;
+            for end in ends {
+                if let Some(junction) = self.junction_mut(end) {
+                    junction.leak_area += share * area;
+                    junction.leak_expansion += share * expansion;
+                }
             }
         }
-        Ok(())
     }
 
     fn junction_mut(&mut self, node: usize) -> Option<&mut Junction> {
@@ -131,6 +146,13 @@ impl<'a> Reader<'a> {
             _ => None,
         }
     }
+}
+
+/// Raises each volume to the largest below it, and returns whether any rose. A survey may dip.
+fn level_dips(curve: &mut [[f64; 2]]) -> bool {
+    let dips = curve.windows(2).any(|pair| pair[1][1] < pair[0][1]);
+    (1..curve.len()).for_each(|at| curve[at][1] = curve[at][1].max(curve[at - 1][1]));
+    dips
 }
 
 /// A volume curve put right, if it was plainly written volume first.

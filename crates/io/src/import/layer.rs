@@ -1,0 +1,88 @@
+//! The tables that a reader writes.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use crate::layer::{Entry, Item, Map, Value};
+use crate::source::Span;
+
+/// A table of a case's keys, from [`NetworkFile::layer`](super::NetworkFile::layer).
+#[derive(Debug, Clone)]
+pub struct Layer {
+    pub(crate) map: Map,
+    pub(super) span: Span,
+}
+
+/// What a key holds: a number, a flag, a string, a point, a list of pairs, or a [`Layer`].
+#[derive(Debug, Clone)]
+pub struct LayerValue(Value, Option<Span>);
+
+impl Layer {
+    /// Adds a key. One that is given twice is refused when the case is built.
+    pub fn set(
+        &mut self,
+        key: impl Into<Cow<'static, str>>,
+        value: impl Into<LayerValue>,
+    ) -> &mut Self {
+        let LayerValue(value, span) = value.into();
+        self.map.push(key, value, span.unwrap_or(self.span));
+        self
+    }
+
+    /// Adds a key if it is `needed`. A case's `[defaults]` reach only the keys that are left out.
+    pub fn set_if(
+        &mut self,
+        needed: bool,
+        key: &'static str,
+        value: impl Into<LayerValue>,
+    ) -> &mut Self {
+        if needed { self.set(key, value) } else { self }
+    }
+
+    /// Adds the table `[group.id]`, such as `[pipe.main]`.
+    pub fn add(&mut self, group: &'static str, id: &str, table: Layer) {
+        if self.map.get(group).is_none() {
+            self.map.push(group, Map::default(), self.span);
+        }
+        match self.map.map_mut(group) {
+            Some(tables) => tables.push(id.to_owned(), table.map, table.span),
+            // It holds something else already, which the repeat brings to light.
+            None => _ = self.set(group, table),
+        }
+    }
+}
+
+macro_rules! values {
+    ($($type:ty),*) => {$(
+        impl From<$type> for LayerValue {
+            fn from(value: $type) -> Self {
+                Self(value.into(), None)
+            }
+        }
+    )*};
+}
+values!(f64, bool, &'static str, String, [f64; 2], Vec<[f64; 2]>);
+
+impl From<Layer> for LayerValue {
+    fn from(layer: Layer) -> Self {
+        Self(layer.map.into(), Some(layer.span))
+    }
+}
+
+impl Map {
+    /// A key that this table, or one within it, has twice.
+    pub(crate) fn repeated(&self) -> Option<&Entry> {
+        let mut seen =
+            (self.entries.len() > 16).then(|| HashSet::with_capacity(self.entries.len()));
+        self.entries.iter().enumerate().find_map(|(place, entry)| {
+            let is_new = match &mut seen {
+                Some(seen) => seen.insert(&entry.key),
+                None => self.entries[..place].iter().all(|earlier| earlier.key != entry.key),
+            };
+            match &entry.item {
+                Item { value: Value::Map(inner), .. } if is_new => inner.repeated(),
+                _ => (!is_new).then_some(entry),
+            }
+        })
+    }
+}

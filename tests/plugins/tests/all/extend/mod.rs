@@ -1,0 +1,3 @@
+//! Each seam, implemented from outside with public items alone.
+
+mod network_reader;
