@@ -6,6 +6,7 @@
 
 mod air_valve;
 mod air_vessel;
+mod basin;
 mod branch;
 mod check_valve;
 mod hole;

@@ -40,6 +40,16 @@ fn specimens() -> Vec<(&'static str, Given)> {
         ("feed-tank", numbers(&[("area", 1e-3), ("water_level", 20.0), ("refill_loss", 1e5)])),
         ("air-vessel", numbers(&[("gas_volume", 1e-6)])),
         ("air-vessel", numbers(&[("gas_volume", 0.01), ("total_volume", 0.015), ("area", 0.1)])),
+        ("air-vessel", numbers(&[("total_volume", 0.02), ("area", 0.01), ("vent_level", 1.8)])),
+        ("air-vessel", numbers(&[("total_volume", 0.02), ("precharge", 2e5)])),
+        (
+            "air-vessel",
+            with(
+                numbers(&[("diameter", 0.2), ("length", 0.5), ("gas_volume", 0.01)]),
+                "orientation",
+                "horizontal",
+            ),
+        ),
         ("air-valve", with(numbers(&air), "transition_pressure", 5e3)),
         ("air-valve", numbers(&[("inflow_diameter", 0.002), ("outflow_diameter", 0.0)])),
         ("relief-valve", with(numbers(&relief), "full_open_pressure", 7e5)),

@@ -156,6 +156,7 @@ pub(crate) const RUN: &[Key] = &[
 
 #[rustfmt::skip]
 pub(crate) const FLUID: &[Key] = &[
+    Key("temperature", Quantity, "Sets water's density, viscosity and vapour pressure, °C"),
     Key("density", Quantity, "Density, kg/m3"),
     Key("specific_gravity", Quantity, "In place of the density: its ratio to 1000 kg/m3"),
     Key("compressibility", Quantity, "The inverse of the bulk modulus, 1/Pa"),

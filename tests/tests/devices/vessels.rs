@@ -97,7 +97,57 @@ fn a_precharged_vessel_sets_the_pressure_of_a_closed_circuit() {
 }
 
 #[test]
+fn a_cylinder_has_the_level_and_volume_of_its_geometry() {
+    let run = |keys: &str| solve(main_with(0.1, keys), &["run.cells=8", "run.duration=6"]).series;
+    let upright =
+        run(r#"orientation = "vertical", diameter = 1, length = 3, floor = 1, water_level = 3"#);
+    let area = circle_area(1.0);
+    let plain = run(&format!("gas_volume = {area}, area = {area}, water_level = 3"));
+    assert!(upright.misfit(&plain).within(1e-9));
+
+    let lying = run(r#"orientation = "horizontal", diameter = 1, length = 2, gas_volume = 1"#);
+    for (level, gas) in lying.column("it.level_m").into_iter().zip(lying.column("it.gas_volume_m3"))
+    {
+        let angle = 2.0 * (2.0 * level - 1.0).acos();
+        assert_near(gas, 2.0 * (angle - angle.sin()) / 8.0, 2e-4);
+    }
+}
+
+#[test]
+fn a_dipping_tube_vessel_traps_air_and_is_an_open_tank_below_its_vent() {
+    // 1 m³ is trapped above the vent at 46 m, under a tank at 50 m.
+    let keys = "area = 1, total_volume = 7, floor = 40, vent_level = 46, exponent = 1";
+    let head = |gas: f64| 47.0 - gas + ATMOSPHERE * ((1.0 / gas).max(1.0) - 1.0);
+    let run = solve(main_with(0.15, keys), &["run.cells=8", "run.duration=30"]);
+    let start = run.series.at("it.gas_volume_m3", 0.0);
+    assert_near(head(start), 50.0, 1e-9);
+    let mut exact = integrate([0.15, start], |time, [discharge, gas]| {
+        let outflow = discharge - 0.15 * (1.0 - time / 0.4).max(0.0);
+        [(head(gas) - 50.0) * GRAVITY * circle_area(0.3) / 100.0, outflow]
+    });
+    assert_follows(&run, "it.gas_volume_m3", 5e-3, |time| exact(time)[1]);
+    assert!(lowest(&run.series.column("it.level_m")) < 45.9);
+
+    // A gas that cools as it expands draws air down the tube before the water reaches its end.
+    let cooled =
+        solve(main_with(0.15, &keys.replace("exponent = 1", "exponent = 1.4")), &["run.cells=8"]);
+    let [heads, levels] = ["foot.head_m", "it.level_m"].map(|name| cooled.series.column(name));
+    assert!(heads.iter().zip(levels).all(|(head, level)| *head > level.min(46.0) - 1e-3));
+}
+
+#[test]
 fn impossible_vessels_are_refused() {
     assert_refused(&main_with(0.1, "gas_volume = 3, total_volume = 2"), "leaves no water");
     assert_refused(&main_with(0.1, "gas_volume = 1, water_level = 61"), "cannot hold water up");
+    let cylinder = r#"orientation = "vertical", diameter = 1, length = 2"#;
+    for (keys, words) in [
+        ("water_level = 3", "inside the vessel"),
+        ("vent_level = -1", "inside the vessel"),
+        ("vent_level = 1, water_level = 0.5", "starts below"),
+        ("gas_volume = 1, total_volume = 2", "drop this"),
+        ("gas_volume = 1, water_level = 1", "keep one"),
+        ("exponent = 1", "`gas_volume` is needed"),
+    ] {
+        assert_refused(&main_with(0.1, &format!("{cylinder}, {keys}")), words);
+    }
 }

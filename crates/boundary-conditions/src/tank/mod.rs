@@ -1,12 +1,11 @@
 //! Open tanks that protect a pipe: the surge tank, and the one-way feed tank.
 
-mod basin;
 pub(crate) mod feed;
 pub(crate) mod surge;
 
 use kinepipe_plugin::{DeviceType, Error, Parameter, Parameters, Result, Step, Table};
 
-use basin::Basin;
+use crate::basin::Basin;
 
 /// Adds `area` and `floor` to a type.
 fn declare_shape(kind: DeviceType) -> DeviceType {

@@ -84,3 +84,24 @@ fn pressures_and_heads_stand_for_each_other_in_the_cases_own_liquid() {
     close(study.pipes[0].lowest_pressure_head.unwrap(), -0.5e5 / (800.0 * 9.81), 1e-12);
     close(parameters(&study, "tank").number("head").unwrap(), 3e5 / (800.0 * 9.81), 1e-12);
 }
+
+#[test]
+fn a_temperature_gives_the_water_of_the_steam_tables() {
+    let fluid = |sets: &[&str]| crate::support::try_main(sets).map(|study| study.system.fluid);
+    for (temperature, expected) in [
+        ("\"277.15 K\"", [999.97, 1.567e-6, 813.5]),
+        ("\"68 °F\"", [998.21, 1.0034e-6, 2339.0]),
+        ("\"80 °C\"", [971.79, 0.3643e-6, 47_414.0]),
+        ("100", [958.35, 0.2938e-6, 101_418.0]),
+    ] {
+        let water = fluid(&[&format!("fluid.temperature={temperature}")]).unwrap();
+        let found = [water.density, water.kinematic_viscosity, water.vapour_pressure];
+        let near = |(found, expected): (&f64, f64)| (found / expected - 1.0).abs() < 5e-3;
+        assert!(found.iter().zip(expected).all(near), "{temperature}: {found:?}");
+    }
+    let brine = fluid(&["fluid.temperature=20", "fluid.density=900", "fluid.specific_gravity=1.2"]);
+    assert_eq!(brine.unwrap().density, 1200.0);
+    for bad in ["293", "\"20 m\"", "\"warm\"", "-5"] {
+        assert!(fluid(&[&format!("fluid.temperature={bad}")]).is_err(), "{bad}");
+    }
+}

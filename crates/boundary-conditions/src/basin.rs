@@ -13,13 +13,13 @@ struct Layer {
 
 /// A tank's shape, from its floor up.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Basin {
+pub(crate) struct Basin {
     layers: Vec<Layer>,
 }
 
 impl Basin {
     /// `area` is above zero, and given against elevation.
-    pub(super) fn new(area: &Table, floor: f64) -> Self {
+    pub(crate) fn new(area: &Table, floor: f64) -> Self {
         let layer = |level, volume| Layer {
             level,
             volume,
@@ -34,14 +34,14 @@ impl Basin {
     }
 
     /// The water below a level that is at or above the floor, m³.
-    pub(super) fn volume_at(&self, level: f64) -> f64 {
+    pub(crate) fn volume_at(&self, level: f64) -> f64 {
         let layer = self.layer(|layer| layer.level <= level);
         let depth = level - layer.level;
         layer.volume + depth * (layer.area + 0.5 * layer.widening * depth)
     }
 
     /// The level of a volume, and its derivative in the volume. It stops at the floor.
-    pub(super) fn level_at(&self, volume: f64) -> (f64, f64) {
+    pub(crate) fn level_at(&self, volume: f64) -> (f64, f64) {
         let layer = self.layer(|layer| layer.volume <= volume);
         if volume < 0.0 {
             return (layer.level, 0.0);
