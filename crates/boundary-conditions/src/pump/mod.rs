@@ -68,6 +68,8 @@ struct Pump {
     lag: Lag,
     /// Whether it is isolated, and has yet to turn.
     closed: bool,
+    /// Whether the case leaves it open to flow while at rest.
+    meant_open: bool,
     /// Past this it is far beyond its curve at rated speed, m³/s.
     most_discharge: f64,
     last_discharge: f64,
@@ -100,6 +102,7 @@ impl Pump {
             rotor: Rotor::new(parameters)?,
             // A pump of constant power has no curve to say what resistance it is at rest.
             closed: parameters.flag("closed").unwrap_or(check_valve) || power.is_some(),
+            meant_open: parameters.flag("closed") == Ok(false),
             most_discharge: FAR_BEYOND * last_discharge.unwrap_or(f64::INFINITY),
             last_discharge: 0.0,
             last_speed: 0.0,
@@ -238,7 +241,7 @@ impl Device for Pump {
         if let Some(message) = (speed > 0.0).then(|| self.off_duty(flow, speed)).flatten() {
             step.report(FindingCode::PumpOffDuty, &message);
         }
-        if self.power.is_some() && speed == 0.0 && flow.head_drop() > 1e-3 {
+        if self.meant_open && self.closed && flow.head_drop() > 1e-3 {
             let message = "the idle pump has only a `power`, so it is taken to pass nothing; give its \
                            `curve` for water to flow through it";
             step.report(FindingCode::Assumed, message);
