@@ -28,12 +28,7 @@ impl Builder<'_> {
             let known = || self.registry.devices().map(|kind| kind.name()).collect();
             let kind = kind.ok_or_else(|| unknown_type(&name, "device type", known()))?;
             let (from, to) = self.placement(&table, kind)?;
-            let mut given =
-                table.arguments(kind.parameters(), self.system.nodes[from].elevation)?;
-            // In EPANET a pump that is off passes nothing.
-            if kind.name() == "pump" && name.is_imported() && table.get("closed").is_none() {
-                given.push(("closed", true.into()));
-            }
+            let given = table.arguments(kind.parameters(), self.system.nodes[from].elevation)?;
             let parameters = kind.bind_in_format(table.context.case.format(), given);
             let parameters = parameters.map_err(|error| table.refusal(&error))?;
             kind.create(&parameters).map_err(|error| table.refusal(&error))?;
