@@ -2,9 +2,10 @@ use std::time::{Duration, Instant};
 
 use kinepipe_io::{Case, InputError};
 use kinepipe_network::{Recorder, Snapshot, Subject};
-use kinepipe_results::{Layout, summarise_warnings};
+use kinepipe_results::{Finding, Layout, summarise_warnings};
+use kinepipe_study::{Control, Prepared, shortlist};
 
-use crate::run::{AtRest, log};
+use crate::run::log;
 use crate::sweep::pending_row;
 use crate::{Engine, Error};
 
@@ -30,6 +31,8 @@ pub struct Check {
     pub time_step: f64,
     /// Why that step, in a few words.
     pub grid_reason: String,
+    /// Whether the grid will check itself, so that this one is only the first and coarsest.
+    pub refines: bool,
     /// The number of cells.
     pub cells: usize,
     /// The number of steps.
@@ -40,6 +43,8 @@ pub struct Check {
     pub solve_seconds: Option<f64>,
     /// The number of scenarios that a sweep would run.
     pub scenarios: usize,
+    /// The findings that need no run.
+    pub findings: Vec<Finding>,
     /// What the user should know before running it.
     pub warnings: Vec<String>,
 }
@@ -49,24 +54,27 @@ impl Engine {
     pub fn check(&self, case: &Case) -> Result<Check, Error> {
         let study = self.study(case)?;
         let scenarios = case.sweep()?.len();
-        let duration_assumed = study.settings().is_err();
-        let settings = study.settings_or(ASSUMED_DURATION);
-        let rest = AtRest::new(study)?;
-        let grid = rest.grid(settings)?;
+        let duration_assumed = study.settings().is_err() && study.format() == 1;
+        self.writers_of(&study)?;
+        let control = Control { threads: 1, ..Control::default() };
+        let prepared = Prepared::new(study, &control, Some(ASSUMED_DURATION))?;
+        let mut warnings = prepared.warnings();
+        let Prepared { rest, grid, findings, .. } = prepared;
         let plan = &grid.plan;
         let mut solve_seconds = None;
         if plan.cells <= MOST_CELLS_TIMED {
-            let outcome = rest.transient(&grid)?.run(&mut Stopwatch(None));
+            let outcome = rest.transient(&grid, &rest.study.gauges())?.run(&mut Stopwatch(None));
             let per_step = outcome.solve_seconds / outcome.steps as f64;
             solve_seconds =
                 Some(per_step * plan.steps as f64).filter(|seconds| seconds.is_finite());
         }
-        let mut warnings = rest.warnings(&[&plan.warnings]);
         warnings.extend(self.refused_scenarios(case, rest.study.system.pipes.len())?);
         log(&warnings);
         Ok(Check {
             title: rest.study.title.clone(),
-            layout: rest.layout(case, Some(plan)),
+            layout: rest.layout,
+            refines: rest.study.acceptance.refines,
+            findings: shortlist(findings, &rest.study.acceptance.allowed),
             duration: grid.settings.duration,
             duration_assumed,
             time_step: plan.time_step,

@@ -1,3 +1,4 @@
+use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -6,7 +7,7 @@ use kinepipe_io::import::NetworkReader;
 use kinepipe_io::{Case, InputError, Study};
 use kinepipe_plugin::{DeviceType, FrictionType, Registry};
 use kinepipe_plugin_host::{Cause, PluginInfo, load};
-use kinepipe_results::Plugin;
+use kinepipe_results::{CsvTables, Plugin, ResultWriter};
 
 use crate::{Error, fingerprint};
 
@@ -16,9 +17,20 @@ pub struct Engine {
     pub(crate) registry: Registry,
     readers: Vec<Arc<dyn NetworkReader>>,
     pub(crate) plugins: Vec<Plugin>,
+    pub(crate) writers: Writers,
     libraries: Vec<PathBuf>,
     /// A digest of each library. There is none once a type comes from code that we cannot see.
     pub(crate) digests: Option<Vec<u128>>,
+}
+
+/// The result writers by name, the built-in one first.
+#[derive(Clone)]
+pub(crate) struct Writers(pub Vec<(String, Arc<dyn ResultWriter>)>);
+
+impl fmt::Debug for Writers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.0.iter().map(|(name, _)| name)).finish()
+    }
 }
 
 impl Engine {
@@ -31,8 +43,10 @@ impl Engine {
         for law in kinepipe_model::friction::built_in() {
             registry.add_friction_law(law).expect("built-in names differ");
         }
+        let writers = Writers(vec![("csv".into(), Arc::new(CsvTables))]);
         Self {
             registry,
+            writers,
             readers: vec![Arc::new(Epanet)],
             plugins: Vec::new(),
             libraries: Vec::new(),
@@ -98,6 +112,22 @@ impl Engine {
     #[doc(hidden)]
     pub fn study(&self, case: &Case) -> Result<Study, InputError> {
         case.build(&self.registry, &self.readers)
+    }
+
+    /// Adds a result writer, which a case names under `[output] writers`.
+    pub fn add_result_writer(
+        &mut self,
+        name: &str,
+        writer: impl ResultWriter + 'static,
+    ) -> Result<&mut Self, Error> {
+        if self.writers.0.iter().any(|(known, _)| known == name) {
+            return Err(Error::refusal(
+                format!("there is a result writer `{name}` already"),
+                "choose another name",
+            ));
+        }
+        self.writers.0.push((name.into(), Arc::new(writer)));
+        Ok(self)
     }
 
     /// The types that a case may name.

@@ -7,7 +7,8 @@ use std::path::Path;
 use kinepipe_io::{Case, limits};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
-use crate::VERSION;
+/// The version, and the digest that `build.rs` takes of the source.
+const PROGRAM: [&str; 2] = [env!("CARGO_PKG_VERSION"), env!("KINEPIPE_SOURCE_DIGEST")];
 
 /// The digest of a regular file's bytes, if it can be read and is no larger than an input may be.
 pub(crate) fn of_file(path: &Path) -> Option<u128> {
@@ -21,11 +22,11 @@ pub(crate) fn of_file(path: &Path) -> Option<u128> {
     }
 }
 
-/// The digest of our version, a case, its overrides and the files that it names, wherever they lie.
+/// The digest of this program, a case, its overrides and the files that it names, wherever they lie.
 pub(crate) fn of_case(case: &Case) -> String {
     let files: Vec<_> =
         case.files().into_iter().map(|file| (file.written, of_file(&file.path))).collect();
-    of_text(&format!("{:?}", (VERSION, case.text(), case.overrides(), files)))
+    of_text(&format!("{:?}", (PROGRAM, case.text(), case.overrides(), files)))
 }
 
 pub(crate) fn of_text(text: &str) -> String {

@@ -10,7 +10,7 @@ pub(crate) use {absent as of_run, absent as of_sweep};
 pub const PAGE: &str = "report.html";
 
 /// The files that a folder will get: `files`, and the page if it is wanted.
-pub(crate) fn with_page(files: &[&'static str], wanted: bool) -> Vec<&'static str> {
+pub(crate) fn with_page<'a>(files: &[&'a str], wanted: bool) -> Vec<&'a str> {
     files.iter().copied().chain(wanted.then_some(PAGE)).collect()
 }
 

@@ -1,7 +1,8 @@
 use kinepipe_io::Case;
 use kinepipe_results::{Layout, Staging, write_steady};
+use kinepipe_study::AtRest;
 
-use crate::run::{AtRest, log};
+use crate::run::log;
 use crate::{Engine, Error, RunOptions, VERSION};
 
 /// The flow before anything happens.
@@ -20,7 +21,7 @@ impl Engine {
     /// Finds the steady state alone. Of the options, only the folder counts.
     pub fn steady(&self, case: &Case, options: &RunOptions) -> Result<Steady, Error> {
         let rest = AtRest::new(self.study(case)?)?;
-        let (layout, warnings) = (rest.layout(case, None), rest.warnings(&[]));
+        let (warnings, layout) = (rest.warnings(&[]), rest.layout);
         let title = rest.study.title;
         log(&warnings);
         if let Some(folder) = &options.out {

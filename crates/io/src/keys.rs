@@ -2,6 +2,7 @@
 
 use kinepipe_model::{Anchoring, Creep};
 use kinepipe_network::SchemeKind;
+use kinepipe_results::Finding;
 
 use crate::sheet::{DateOrder, Decimal};
 
@@ -22,6 +23,8 @@ pub(crate) enum Form {
     /// A string, or a number that stands for one.
     Id,
     Words(fn() -> Vec<&'static str>),
+    /// One such value, or a list of them.
+    Several(&'static Form),
     Pair,
     Pairs,
     Table(&'static [Key]),
@@ -43,6 +46,7 @@ pub(crate) fn home(key: &str) -> Option<&'static str> {
     let homes = [
         (&TOP[..3], "at the top of the file, above the first table"),
         (RUN, "under [run]"),
+        (LIMITS, "under [limits]"),
         (FLUID, "under [fluid]"),
         (WALL, "in a pipe's `wall`"),
     ];
@@ -129,6 +133,8 @@ pub(crate) const TOP: &[Key] = &[
     Key("network", Text, "A network's file to build on, such as EPANET's"),
     Key("import", Defined("import"), "How the network is set at the start"),
     Key("run", Table(RUN), "How the transient is run"),
+    Key("limits", Table(LIMITS), "What the study accepts"),
+    Key("output", Table(OUTPUT), "What a run writes"),
     Key("fluid", Table(FLUID), "The liquid; cold water when absent"),
     Key("defaults", Defined("defaults"), "Keys for the pipes, or the devices of a type, that do not set them"),
     Key("node", Each(NODE), "Where pipes and devices meet, by id"),
@@ -142,6 +148,8 @@ pub(crate) const TOP: &[Key] = &[
 #[rustfmt::skip]
 pub(crate) const RUN: &[Key] = &[
     Key("duration", Quantity, "The time simulated, s"),
+    Key("tolerance", Quantity, "How far two grids may differ, as a share of the swing"),
+    Key("budget", Quantity, "The most updates that the grid may spend on checking itself"),
     Key("time_step", Quantity, "Sets the grid by its time step, s"),
     Key("cell_length", Quantity, "Sets the grid by the length of a cell, m"),
     Key("cells", Count, "Sets the grid by the number of cells in the longest pipe"),
@@ -152,6 +160,16 @@ pub(crate) const RUN: &[Key] = &[
     Key("cavitation", Flag, "Whether vapour cavities may open"),
     Key("output_interval", Quantity, "The time between rows of series.csv, s"),
     Key("kernel", Words(|| words(KERNELS)), "Which kernel the three-speed scheme runs"),
+];
+
+#[rustfmt::skip]
+pub(crate) const LIMITS: &[Key] = &[
+    Key("allow", Several(&Words(|| words(Finding::CODES))), "The findings that do not decide the outcome"),
+];
+
+#[rustfmt::skip]
+pub(crate) const OUTPUT: &[Key] = &[
+    Key("writers", Several(&Text), "The result writers that add their files to a run's folder"),
 ];
 
 #[rustfmt::skip]

@@ -16,4 +16,4 @@ pub use kinepipe_sheet as sheet;
 pub use kinepipe_units as units;
 pub use layer::{quoted as toml_string, toml_key};
 pub use schema::schema;
-pub use study::{Column, DeviceDetails, NodeDetails, PipeDetails, Probe, Study};
+pub use study::{Acceptance, Column, DeviceDetails, NodeDetails, PipeDetails, Probe, Study};

@@ -73,6 +73,9 @@ fn form(held: &Form) -> Value {
         Form::Count => json!({ "type": "integer", "minimum": 1 }),
         Form::Flag => json!({ "type": "boolean" }),
         Form::Words(words) => json!({ "enum": words() }),
+        Form::Several(one) => {
+            json!({ "anyOf": [form(one), { "type": "array", "items": form(one) }] })
+        }
         Form::Pair => defined("pair"),
         Form::Pairs => defined("pairs"),
         Form::Table(keys) => table(properties(keys)),

@@ -1,9 +1,10 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use kinepipe_network::{Gauge, Place, Plan, Settings, Subject, System};
+use kinepipe_network::{Gauge, Place, Settings, Subject, System};
+use kinepipe_results::Finding;
 
-use crate::{Case, InputError, limits};
+use crate::{Case, InputError, limits, suggest};
 
 /// A case made ready to solve: checked, in SI, and with every name resolved.
 #[derive(Debug, Clone)]
@@ -23,14 +24,35 @@ pub struct Study {
     pub devices: Vec<DeviceDetails>,
     /// What the user should know about the input: one line each, safe to print.
     pub warnings: Vec<String>,
+    /// What the input alone shows that bears on the outcome.
+    pub findings: Vec<Finding>,
+    /// What the study has to meet.
+    pub acceptance: Acceptance,
+    /// The result writers that the case names.
+    pub writers: Vec<String>,
     /// Every file that the case names, as it was opened.
     pub files: Vec<PathBuf>,
-    pub(crate) case: Case,
+    /// The case that it was built from.
+    pub case: Case,
     /// The pipe that each internal node and device belongs to, by their ids.
     pub(crate) owners: HashMap<String, String>,
     pub(crate) settings: Settings,
     /// What to tell a user who asks for a transient, if the case gives no duration.
     pub(crate) no_duration: Option<InputError>,
+}
+
+/// What a study has to meet, besides the limits of its pipes.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Acceptance {
+    /// Whether the grid checks itself.
+    pub refines: bool,
+    /// How far two grids may differ, as a share of the swing.
+    pub tolerance: Option<f64>,
+    /// The most updates that all grids together may take.
+    pub budget: Option<f64>,
+    /// The codes of the findings that do not decide the outcome.
+    pub allowed: Vec<&'static str>,
 }
 
 /// A place whose history is kept.
@@ -75,6 +97,8 @@ pub struct NodeDetails {
 pub struct PipeDetails {
     /// The `from` and `to` nodes as the case gives them, which are never internal.
     pub ends: [usize; 2],
+    /// Whether it comes from a network file.
+    pub imported: bool,
     /// The highest pressure allowed, as a gauge pressure head, m.
     pub pressure_head_rating: Option<f64>,
     /// The lowest pressure allowed, as a gauge pressure head, m.
@@ -89,6 +113,8 @@ pub struct PipeDetails {
 pub struct DeviceDetails {
     /// Whether the program added it, so that results leave it out.
     pub internal: bool,
+    /// Whether it comes from a network file.
+    pub imported: bool,
     /// Its bends on a map, between its nodes.
     pub vertices: Vec<[f64; 2]>,
 }
@@ -119,13 +145,29 @@ impl Study {
         self.columns().map(|column| column.gauge).collect()
     }
 
-    /// Refuses a plan whose `series.csv` would pass the stated limits.
-    pub fn check_output(&self, plan: &Plan) -> Result<(), InputError> {
-        self.check_rows(plan.output_interval)
+    /// The case's `format`.
+    pub fn format(&self) -> u32 {
+        self.case.format()
     }
 
-    pub(crate) fn check_rows(&self, interval: f64) -> Result<(), InputError> {
-        let rows = (self.settings.duration / interval).floor() + 1.0;
+    /// The pipe that an internal node or device belongs to.
+    pub fn owner(&self, id: &str) -> Option<&str> {
+        self.owners.get(id).map(String::as_str)
+    }
+
+    /// The refusal of a result writer that is not among those `known`.
+    pub fn unknown_writer<'a>(
+        &self,
+        name: &str,
+        known: impl Iterator<Item = &'a str>,
+    ) -> InputError {
+        let cause = format!("there is no result writer `{name}`");
+        self.case.blame(&["output", "writers"], &cause).with_remedy(suggest::remedy(name, known))
+    }
+
+    /// Refuses a run whose `series.csv` would pass the stated limits.
+    pub fn check_rows(&self, duration: f64, interval: f64) -> Result<(), InputError> {
+        let rows = (duration / interval).floor() + 1.0;
         let values = rows * (1 + self.columns().count()) as f64;
         let (count, what, limit) = if rows > limits::OUTPUT_ROWS as f64 {
             (rows, "rows", limits::OUTPUT_ROWS)

@@ -3,7 +3,7 @@
 //! An [`Engine`] knows the device types and friction laws, and runs a [`Case`] to [`Results`].
 //!
 //! ```
-//! use kinepipe::{Case, Engine, RunOptions};
+//! use kinepipe::{Case, Engine, Outcome, RunOptions};
 //!
 //! let text = r#"
 //!     run.duration = 1.0
@@ -18,6 +18,9 @@
 //!
 //! // Joukowsky's rise, c V / g, is 51.9 m.
 //! assert!((results.summary.extremes.head_max.value - 251.9).abs() < 0.3);
+//!
+//! // The outcome says whether the study shows the pipe to be safe; its findings say why not.
+//! assert_ne!(results.summary.outcome, Outcome::Pass);
 //! # Ok::<(), kinepipe::Error>(())
 //! ```
 //!
@@ -31,15 +34,15 @@ pub use kinepipe_engine::{Search, Sizing, Trial};
 pub use kinepipe_io::import::{self, NetworkReader};
 pub use kinepipe_io::{Case, InputError};
 pub use kinepipe_plugin as plugin;
-pub use kinepipe_results::{Results, ScenarioResult, SweepResults};
+pub use kinepipe_results::{Finding, Outcome, ResultWriter, Results, ScenarioResult, SweepResults};
 
 /// The parts of [`Results`] and of [`SweepResults`].
 pub mod results {
     pub use kinepipe_results::{
-        Breach, Cavities, Column, ColumnErrors, Device, EnvelopePoint, ErrorEstimate, Extreme,
-        Extremes, FORMAT, FluidProperties, Frame, Inputs, Layout, Leg, Location, Node, Pipe,
-        PipeVerdict, Plugin, Probe, Profile, ResultsError, ScenarioRow, Series, Setting, Status,
-        Summary, SweepSummary, Trace, Verdict, Verification, WorstEnvelope, WorstExtreme,
-        WorstPoint,
+        Breach, Cavities, Column, ColumnErrors, Device, Effect, EnvelopePoint, ErrorEstimate,
+        Extreme, Extremes, FORMAT, FluidProperties, Frame, Inputs, Layout, Leg, Location, Node,
+        Pipe, PipeVerdict, Plugin, Probe, Profile, ResultsError, ScenarioRow, Series, Setting,
+        Staging, Status, Summary, SweepSummary, Trace, Verdict, Verification, WorstEnvelope,
+        WorstExtreme, WorstPoint,
     };
 }

@@ -7,6 +7,11 @@ pub trait Recorder: Send {
     /// The gauges' values at time 0 and at every multiple of the output interval.
     fn sample(&mut self, time: f64, values: &[f64]) -> Result<(), Error>;
 
+    /// The gauges' values at time 0 and at every step, after the samples that it has made due.
+    fn step(&mut self, _time: f64, _values: &[f64]) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// A look at the whole network: at time 0, then every few steps. Called often, so keep it cheap.
     fn observe(&mut self, _snapshot: &dyn Snapshot) -> Result<(), Error> {
         Ok(())

@@ -122,6 +122,8 @@ impl Engine {
             json!({
                 "value": trial.value,
                 "passes": trial.passes(),
+                "outcome": trial.outcome,
+                "findings": kinepipe::Finding::deciding(&trial.findings),
                 "pressure_head_max_m": trial.pressure_heads.map(|[highest, _]| highest),
                 "pressure_head_min_m": trial.pressure_heads.map(|[_, lowest]| lowest),
                 "margin_m": trial.margin,
@@ -131,6 +133,8 @@ impl Engine {
         let answer = json!({
             "value": sizing.answer().map(|trial| trial.value),
             "warnings": sizing.answer().map_or(&[][..], |trial| &trial.warnings),
+            "outcome": sizing.answer().map(|trial| trial.outcome),
+            "findings": sizing.answer().map_or(&[][..], |trial| &trial.findings),
             "unit": sizing.unit,
             "monotonic": sizing.not_monotonic.is_none(),
             "trials": trials.collect::<Vec<_>>(),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use kinepipe::{InputError, ScenarioResult, SweepResults};
+use kinepipe::{Finding, InputError, ScenarioResult, SweepResults};
 use pyo3::prelude::*;
 
 use crate::errors::raise;
@@ -71,8 +71,10 @@ impl<'py> IntoPyObject<'py> for SweepTables {
             rows.extend(&point.scenarios.each().map(|&index| index as f64));
         }
         let pipes: Vec<_> = envelopes.iter().map(|each| (&each.pipe, each.points.len())).collect();
-        let verdicts: Vec<_> = scenarios.iter().map(|row| row.verdict()).collect();
-        (json(summary)?, json(scenarios)?, verdicts, pipes, rows).into_pyobject(py)
+        let words =
+            scenarios.iter().map(|row| [Finding::deciding(&row.findings), row.verdict().into()]);
+        let words: Vec<_> = words.collect();
+        (json(summary)?, json(scenarios)?, words, pipes, rows).into_pyobject(py)
     }
 }
 

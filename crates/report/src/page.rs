@@ -4,7 +4,7 @@ use askama::Template;
 use kinepipe_results::printable;
 
 use crate::Error;
-use crate::content::{Card, Facts, Finding, Table, Text};
+use crate::content::{Banner, Card, Facts, Table, Text};
 use crate::data::{Data, Section};
 
 const PLOTLY: &str = include_str!(concat!(env!("OUT_DIR"), "/plotly.js"));
@@ -44,7 +44,7 @@ pub(crate) struct Page {
     pub subtitle: Text,
     /// Why the results are only part of what was asked for.
     pub incomplete: Vec<Text>,
-    pub findings: Vec<Finding>,
+    pub banners: Vec<Banner>,
     pub cards: Vec<Card>,
     pub tables: Vec<Table>,
     pub warnings: Vec<Text>,

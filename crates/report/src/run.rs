@@ -29,7 +29,7 @@ pub fn render(results: &Results) -> Result<String, Error> {
             " simulated",
         ],
         incomplete: Vec::from_iter(verdict::shortfall(summary).map(|how| text!["The run ", how])),
-        findings: verdict::findings(results),
+        banners: verdict::banners(results),
         cards: verdict::cards(results),
         tables: [verdict::extremes(results)]
             .into_iter()

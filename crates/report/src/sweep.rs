@@ -1,10 +1,10 @@
 //! The page of a sweep.
 
-use kinepipe_results::{EnvelopePoint, Extremes, ScenarioRow, Status};
+use kinepipe_results::{EnvelopePoint, Extremes, Outcome, ScenarioRow, Status};
 use kinepipe_results::{SweepResults, WorstEnvelope, WorstPoint};
 
 use crate::Error;
-use crate::content::{Card, Facts, Finding, Table, Text, Tone, count, inputs, text, verdict};
+use crate::content::{Banner, Card, Facts, Table, Text, Tone, count, inputs, text, verdict};
 use crate::data::{Data, Layer, Scenarios};
 use crate::page::Page;
 
@@ -54,7 +54,12 @@ pub fn sweep(results: &SweepResults) -> Result<String, Error> {
         title: summary.title.clone(),
         subtitle: text![inputs::case(layout), " · ", count(scenarios.len(), "scenario")],
         incomplete: Vec::from_iter(shortfall),
-        findings: findings(results),
+        banners: verdict::with_outcome(
+            summary.outcome,
+            &results.reason(),
+            &summary.findings,
+            banners(results),
+        ),
         cards,
         warnings: summary.warnings.iter().map(|warning| Text::message(warning)).collect(),
         scenarios: Some(table(results)),
@@ -93,29 +98,29 @@ fn layer(SweepResults { envelopes, layout, profiles, .. }: &SweepResults) -> Lay
     Layer::new("", &points, profiles, 1).with_causes(|pipe, point| &worst[pipe][point].scenarios)
 }
 
-fn findings(SweepResults { summary, scenarios, layout, .. }: &SweepResults) -> Vec<Finding> {
-    let finding = |tone, headline, detail| Finding { tone, headline, detail };
+fn banners(SweepResults { summary, scenarios, layout, .. }: &SweepResults) -> Vec<Banner> {
+    let banner = |tone, headline, detail| Banner { tone, headline, detail };
     let share =
         |some: usize| text![Text::number(some as u64), " of ", count(scenarios.len(), "scenario")];
     let lowest = summary.extremes.as_ref().map(|worst| worst.pressure_head_min.extreme.value);
-    let mut findings = Vec::new();
+    let mut banners = Vec::new();
     if summary.beyond_limits > 0 {
         let detail =
             text!["A pipe goes beyond one of its limits in ", share(summary.beyond_limits), "."];
-        findings.push(finding(Tone::Bad, "Limits exceeded", detail));
+        banners.push(banner(Tone::Bad, "Limits exceeded", detail));
     } else if scenarios.iter().any(|row| row.pipes_with_limits > 0) {
         let tone = if summary.complete && summary.failed == 0 { Tone::Good } else { Tone::Caution };
         let detail = "No scenario that ran to its end takes a pipe beyond the limits given for it.";
-        findings.push(finding(tone, "Within limits", detail.into()));
+        banners.push(banner(tone, "Within limits", detail.into()));
     } else if lowest.is_some() {
-        findings.push(verdict::no_limits());
+        banners.push(verdict::no_limits());
     }
     let separating = scenarios.iter().filter(|row| row.cavity_volume_max_m3 > 0.0).count();
     if separating > 0 {
         let detail = text!["The pressure falls to vapour pressure in ", share(separating), "."];
-        findings.push(finding(Tone::Bad, "The column separates", detail));
+        banners.push(banner(Tone::Bad, "The column separates", detail));
     } else if lowest.is_some_and(|lowest| lowest < layout.fluid.vapour_head_m - 0.01) {
-        findings.push(verdict::unphysical());
+        banners.push(verdict::unphysical());
     }
     if summary.failed > 0 {
         let detail = text![
@@ -123,9 +128,9 @@ fn findings(SweepResults { summary, scenarios, layout, .. }: &SweepResults) -> V
             share(summary.failed),
             ", refused or stopped part way."
         ];
-        findings.push(finding(Tone::Bad, "Scenarios failed", detail));
+        banners.push(banner(Tone::Bad, "Scenarios failed", detail));
     }
-    findings
+    banners
 }
 
 fn tallies(SweepResults { summary, scenarios, .. }: &SweepResults) -> [Card; 2] {
@@ -158,11 +163,12 @@ fn table(SweepResults { summary, scenarios, .. }: &SweepResults) -> Table {
         });
         let cavity = Some(row.cavity_volume_max_m3).filter(|&volume| volume > 0.0);
         let cause = row.message.lines().next().map(|line| text![": ", Text::message(line)]);
-        let outcome = match (row.status, row.verdict()) {
-            (Status::Ok, "no limits") => Text::default(),
-            (Status::Ok, "ok") => "within limits".into(),
-            (Status::Ok, verdict) => verdict.into(),
-            (status, _) => text![status.word(), cause],
+        let outcome = match (row.status, row.outcome, row.cause()) {
+            (Status::Ok, Outcome::Unknown, _) if row.verdict() == "ok" => "within limits".into(),
+            (Status::Ok, Outcome::Unknown, cause) => cause.into(),
+            (Status::Ok, outcome, cause) if cause.is_empty() => outcome.word().into(),
+            (Status::Ok, outcome, cause) => text![outcome.word(), ": ", cause],
+            (status, ..) => text![status.word(), cause],
         };
         let rest = [cavity.map(|volume| Text::quantity(volume, "m3")).into(), outcome];
         [Text::from(&row.name)].into_iter().chain(values).chain(extremes).chain(rest).collect()
@@ -170,7 +176,7 @@ fn table(SweepResults { summary, scenarios, .. }: &SweepResults) -> Table {
     let mut head = vec!["Scenario"];
     head.extend(summary.keys.iter().map(String::as_str));
     head.extend(["Highest pressure", "Where and when", "Lowest pressure", "Where and when"]);
-    head.extend(["Largest cavity", "Verdict"]);
+    head.extend(["Largest cavity", "Outcome"]);
     let note = (scenarios.len() > ROWS)
         .then(|| text!["The first ", count(ROWS, "scenario"), "; sweep.csv lists them all."]);
     let rows = scenarios.iter().take(ROWS).map(row);

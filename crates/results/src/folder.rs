@@ -19,7 +19,7 @@ const READY: &str = ".kinepipe-ready";
 const REPLACED: &str = "replaced.json";
 const INCOMPLETE: &str = "incomplete";
 
-/// Only these are ever removed, whatever a summary claims as its own.
+/// Only these, and the files of other writers, are ever removed, whatever a summary claims as its own.
 const NAMES: [&str; 12] = [
     "series.csv",
     "envelope.csv",
@@ -35,24 +35,39 @@ const NAMES: [&str; 12] = [
     "scenarios.json",
 ];
 
-/// Results on their way into a folder. Dropped before [`Staging::commit`], they leave no trace.
+/// Whether a file of this name can belong to results.
+fn is_result_name(name: &str) -> bool {
+    let plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
+    NAMES.contains(&name) || plain && (name.starts_with("results.") || name.starts_with("results-"))
+}
+
+/// Results on their way into a folder. If they do not all get there, they leave no trace.
 #[derive(Debug)]
 pub struct Staging {
     folder: PathBuf,
-    files: Vec<&'static str>,
+    claimed: Vec<String>,
+    files: Vec<String>,
     made: Vec<PathBuf>,
     _lock: Option<File>,
 }
 
 impl Staging {
     /// Claims `folder` for the files `names`, unless one of them is there and is not ours.
+    #[doc(hidden)]
     pub fn begin(folder: &Path, names: &[&str]) -> Result<Self, ResultsError> {
+        if let Some(name) = names.iter().find(|name| !is_result_name(name)) {
+            let cause = "the name of a writer's file starts with `results.` or `results-`, and holds \
+                         only ASCII letters, digits, `-`, `_` and `.`";
+            return Err(ResultsError::malformed(folder.join(name), cause));
+        }
+        let claimed = names.iter().map(|&name| name.into()).collect();
         let absent = |path: &&Path| !path.as_os_str().is_empty() && !exists(path);
         let made = folder.ancestors().take_while(absent).map(PathBuf::from).collect();
         fs::create_dir_all(folder).map_err(ResultsError::writing(folder))?;
-        let staging = Self { _lock: lock(folder)?, folder: folder.into(), files: vec![], made };
+        let staging =
+            Self { _lock: lock(folder)?, folder: folder.into(), claimed, files: vec![], made };
         finish_move(folder).map_err(ResultsError::writing(folder))?;
-        ensure_free(folder, names)?;
+        ensure_free(folder, &staging.claimed)?;
         let stage = staging.stage();
         if exists(&stage) {
             fs::remove_dir_all(&stage).map_err(ResultsError::writing(&stage))?;
@@ -62,26 +77,24 @@ impl Staging {
     }
 
     /// Starts a table with this header.
+    #[doc(hidden)]
     pub fn sheet<'a>(
         &mut self,
-        name: &'static str,
+        name: &str,
         header: impl IntoIterator<Item = &'a str>,
     ) -> Result<Sheet, ResultsError> {
         Sheet::new(self.create(name)?, self.folder.join(name), header)
     }
 
     /// Stages a whole file.
-    pub fn write(&mut self, name: &'static str, contents: &str) -> Result<(), ResultsError> {
-        let written = self.create(name)?.write_all(contents.as_bytes());
+    pub fn write(&mut self, name: &str, contents: impl AsRef<[u8]>) -> Result<(), ResultsError> {
+        let written = self.create(name)?.write_all(contents.as_ref());
         written.map_err(ResultsError::writing(&self.folder.join(name)))
     }
 
     /// Stages a value as JSON.
-    pub fn write_json(
-        &mut self,
-        name: &'static str,
-        value: &impl Serialize,
-    ) -> Result<(), ResultsError> {
+    #[doc(hidden)]
+    pub fn write_json(&mut self, name: &str, value: &impl Serialize) -> Result<(), ResultsError> {
         let mut file = BufWriter::new(self.create(name)?);
         let written = serde_json::to_writer(&mut file, value).map_err(io::Error::from);
         written.and_then(|()| file.flush()).map_err(ResultsError::writing(&self.folder.join(name)))
@@ -91,6 +104,7 @@ impl Staging {
     ///
     /// Results whose summary is not `complete` never replace complete ones: they go into the
     /// subfolder `incomplete`, which the next complete run clears.
+    #[doc(hidden)]
     pub fn commit(self, kind: &str, summary: &impl Serialize) -> Result<PathBuf, ResultsError> {
         let path = self.folder.join(SUMMARY);
         let fields = serde_json::to_value(summary).map_err(io::Error::from);
@@ -116,7 +130,7 @@ impl Staging {
 
     fn move_into(&self, target: &Path, replaces: bool) -> io::Result<()> {
         // Some file systems report a full disk only now, and a power cut must not take both results.
-        for name in self.files.iter().chain([&SUMMARY]).filter(|_| replaces) {
+        for name in self.files.iter().map(String::as_str).chain([SUMMARY]).filter(|_| replaces) {
             File::options().write(true).open(self.stage().join(name))?.sync_all()?;
         }
         fs::create_dir_all(target)?;
@@ -139,10 +153,21 @@ impl Staging {
         self.folder.join(STAGING)
     }
 
-    fn create(&mut self, name: &'static str) -> Result<File, ResultsError> {
-        debug_assert!(NAMES.contains(&name));
-        self.files.push(name);
-        let file = File::create_new(self.stage().join(name));
+    fn create(&mut self, name: &str) -> Result<File, ResultsError> {
+        if !self.claimed.iter().any(|claimed| claimed == name) {
+            let cause = "its writer does not list it among its `files`";
+            return Err(ResultsError::malformed(self.folder.join(name), cause));
+        }
+        // Each finer grid starts the series again.
+        self.files.retain(|file| file != name);
+        self.files.push(name.into());
+        let mut options = File::options();
+        let file = options
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(true)
+            .open(self.stage().join(name));
         file.map_err(ResultsError::writing(&self.folder.join(name)))
     }
 }
@@ -158,7 +183,7 @@ impl Drop for Staging {
 }
 
 /// Adds one file, such as `report.html`, to stored results, or replaces it if it is theirs.
-pub fn add_file(folder: &Path, name: &'static str, contents: &str) -> Result<(), ResultsError> {
+pub fn add_file(folder: &Path, name: &str, contents: &str) -> Result<(), ResultsError> {
     let mut staging = Staging::begin(folder, &[name])?;
     let mut summary: Value = read_json(&folder.join(SUMMARY))?;
     if let Some(files) = summary["files"].as_array_mut().filter(|f| !f.contains(&name.into())) {
@@ -228,13 +253,18 @@ fn own_summary(path: &Path) -> Option<Value> {
     (ours && summary["files"].is_array()).then_some(summary)
 }
 
-fn own_files(summary: &Path) -> Vec<&'static str> {
+fn own_files(summary: &Path) -> Vec<String> {
     let summary = own_summary(summary).unwrap_or_default();
     let listed = summary["files"].as_array().map_or(&[][..], Vec::as_slice);
-    NAMES.into_iter().filter(|&name| listed.iter().any(|file| file == name)).collect()
+    listed
+        .iter()
+        .filter_map(Value::as_str)
+        .filter(|name| is_result_name(name))
+        .map(String::from)
+        .collect()
 }
 
-fn ensure_free(folder: &Path, names: &[&str]) -> Result<(), ResultsError> {
+fn ensure_free(folder: &Path, names: &[String]) -> Result<(), ResultsError> {
     let path = folder.join(SUMMARY);
     match own_summary(&path) {
         Some(summary) => ensure_known_format(&path, &summary)?,
@@ -242,7 +272,7 @@ fn ensure_free(folder: &Path, names: &[&str]) -> Result<(), ResultsError> {
         None => {}
     }
     let ours = own_files(&path);
-    let foreign = |name: &&&str| {
+    let foreign = |name: &&String| {
         let path = folder.join(name);
         exists(&path) && (!ours.contains(name) || path.is_dir())
     };
@@ -265,8 +295,8 @@ fn finish_move(folder: &Path) -> io::Result<()> {
         for stale in own_files(&ready.join(REPLACED)).iter().filter(|name| !new.contains(name)) {
             unless_gone(fs::remove_file(folder.join(stale)))?;
         }
-        for name in new.into_iter().chain([SUMMARY]) {
-            unless_gone(fs::rename(ready.join(name), folder.join(name)))?;
+        for name in new.into_iter().chain([SUMMARY.into()]) {
+            unless_gone(fs::rename(ready.join(&name), folder.join(name)))?;
         }
     }
     fs::remove_dir_all(ready)
@@ -279,7 +309,7 @@ fn holds_incomplete(side: &Path) -> bool {
 /// Removes incomplete results that newer ones have outdated, and their folder if it is then empty.
 fn clear(side: &Path) {
     if holds_incomplete(side) {
-        for name in own_files(&side.join(SUMMARY)).into_iter().chain([SUMMARY]) {
+        for name in own_files(&side.join(SUMMARY)).into_iter().chain([SUMMARY.into()]) {
             let _ = fs::remove_file(side.join(name));
         }
         let _ = fs::remove_dir(side);

@@ -48,6 +48,14 @@ pub struct Setting {
     pub value: String,
 }
 
+impl Setting {
+    /// One for each pair of a key and its value.
+    #[doc(hidden)]
+    pub fn list(pairs: &[(String, String)]) -> Vec<Self> {
+        pairs.iter().cloned().map(|(key, value)| Self { key, value }).collect()
+    }
+}
+
 /// The liquid and its surroundings.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

@@ -14,6 +14,7 @@
 mod error;
 mod folder;
 mod layout;
+mod outcome;
 mod profile;
 mod routes;
 mod scenario;
@@ -23,6 +24,7 @@ mod summary;
 mod sweep;
 mod tables;
 mod verdict;
+mod writer;
 
 use std::path::Path;
 
@@ -30,6 +32,7 @@ pub use error::ResultsError;
 pub use folder::{Staging, add_file, read_summary};
 pub use kinepipe_input::text::printable;
 pub use layout::{Device, FluidProperties, Inputs, Layout, Node, Pipe, Probe, Setting};
+pub use outcome::{Effect, Finding, Outcome};
 pub use profile::{Frame, Leg, Profile};
 pub use scenario::{ScenarioResult, ScenarioRow, Status};
 pub use series::{Column, Series, SeriesWriter, Trace};
@@ -38,8 +41,9 @@ use sheet::read_sheet;
 pub use summary::{Cavities, ErrorEstimate, Extreme, Extremes, Location, Plugin, Summary};
 pub use summary::{ColumnErrors, Verification, summarise_warnings};
 pub use sweep::{SweepResults, SweepSummary, WorstEnvelope, WorstExtreme, WorstPoint};
-pub use tables::{EnvelopePoint, write_steady};
+pub use tables::{CsvTables, EnvelopePoint, write_steady};
 pub use verdict::{Breach, PipeVerdict, Verdict};
+pub use writer::ResultWriter;
 
 /// A struct literal for the types of this crate, which other crates can only build from a default.
 #[macro_export]
@@ -60,7 +64,7 @@ pub const FORMAT: u32 = 1;
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Results {
-    /// The extremes, the verdict, the warnings and the grid.
+    /// The outcome and its findings, the extremes, the warnings and the grid.
     pub summary: Summary,
     /// The network, its steady state and the inputs.
     pub layout: Layout,
@@ -73,19 +77,6 @@ pub struct Results {
 }
 
 impl Results {
-    /// The files of a run, but for its summary and its page.
-    #[doc(hidden)]
-    pub const FILES: [&str; 8] = [
-        "series.csv",
-        "envelope.csv",
-        "node-envelope.csv",
-        "steady-nodes.csv",
-        "steady-links.csv",
-        "verdicts.csv",
-        "layout.json",
-        "profiles.json",
-    ];
-
     /// Reads the folder of a run. The series stay on disk until they are asked for.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self, ResultsError> {
         let folder = folder.as_ref();
@@ -95,17 +86,6 @@ impl Results {
         let series = Series::open(&folder.join("series.csv"), layout.columns(), &summary)?;
         let envelopes = tables::read_envelopes(&folder.join("envelope.csv"), &layout)?;
         Ok(Self { summary, layout, series, envelopes, profiles })
-    }
-
-    /// Stages every file but `series.csv`, which is streamed, and the summary, which comes last.
-    #[doc(hidden)]
-    pub fn stage(&self, staging: &mut Staging) -> Result<(), ResultsError> {
-        write_steady(staging, &self.layout)?;
-        tables::write_envelopes(staging, self)?;
-        tables::write_node_envelopes(staging, &self.layout)?;
-        tables::write_verdicts(staging, self)?;
-        staging.write_json("layout.json", &self.layout)?;
-        staging.write_json("profiles.json", &self.profiles)
     }
 
     /// The envelope of the pipe with this id.

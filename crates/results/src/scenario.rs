@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{EnvelopePoint, Extremes, FORMAT, Results, Setting};
+use super::{EnvelopePoint, Extremes, FORMAT, Finding, Outcome, Results, Setting};
 
 /// The numbers kept of each point of an envelope.
 const NUMBERS: usize = 7;
@@ -46,6 +46,10 @@ pub struct ScenarioRow {
     pub values: Vec<Setting>,
     /// How it ended.
     pub status: Status,
+    /// What it comes to; inconclusive unless it ran to its end.
+    pub outcome: Outcome,
+    /// Its findings.
+    pub findings: Vec<Finding>,
     /// Why it was refused, or failed.
     pub message: String,
     /// Its extremes, if it ran to its end.
@@ -61,6 +65,13 @@ pub struct ScenarioRow {
 }
 
 impl ScenarioRow {
+    /// What keeps it from passing, as in `too high, cavity` or `refused`; empty if nothing does.
+    pub fn cause(&self) -> String {
+        let limits = if self.status == Status::Ok { self.verdict() } else { self.status.word() };
+        let limits = if ["ok", "no limits"].contains(&limits) { "" } else { limits };
+        format!("{limits}, {}", Finding::deciding(&self.findings)).trim_matches([',', ' ']).into()
+    }
+
     /// `ok`, `too high`, `too low`, `too high and too low` or `no limits`; empty if it did not run.
     pub fn verdict(&self) -> &'static str {
         match (self.pipes_above_rating, self.pipes_below_lowest_allowed) {
@@ -105,7 +116,7 @@ impl ScenarioResult {
     #[doc(hidden)]
     pub fn succeed(&mut self, results: Results) {
         let (summary, row) = (results.summary, &mut self.row);
-        row.status = Status::Ok;
+        (row.status, row.outcome, row.findings) = (Status::Ok, summary.outcome, summary.findings);
         row.extremes = Some(summary.extremes);
         row.cavity_volume_max_m3 = summary.cavities.map_or(0.0, |cavities| cavities.largest.value);
         row.pipes_with_limits = summary.verdict.pipes_with_limits;

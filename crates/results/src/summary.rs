@@ -3,13 +3,17 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Verdict;
+use super::{Finding, Outcome, Verdict};
 
 /// What `summary.json` says of a run.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Summary {
+    /// Whether the study shows the system to be safe.
+    pub outcome: Outcome,
+    /// What bears on that besides the limits, the gravest first.
+    pub findings: Vec<Finding>,
     /// Whether the run reached its duration.
     pub complete: bool,
     /// Why it did not.
@@ -42,9 +46,9 @@ pub struct Summary {
     pub time_step_s: f64,
     /// Why that step, in a few words.
     pub grid_reason: String,
-    /// Cells times steps.
+    /// Cells times steps, over all the grids that led to this one.
     pub cell_updates: u64,
-    /// The wall time of the time loop.
+    /// The wall time of the time loop, over the same grids.
     pub solve_seconds: f64,
     /// The water unaccounted for, over the water held plus the water exchanged.
     pub mass_balance_error: f64,
@@ -54,10 +58,42 @@ pub struct Summary {
     pub cavities: Option<Cavities>,
     /// The pipes against their limits.
     pub verdict: Verdict,
-    /// The numerical error of the extremes, if it was asked for.
+    /// The numerical error of the extremes, if the grid checked itself or was verified.
     pub verification: Option<Verification>,
     /// What the user should know before trusting the numbers.
     pub warnings: Vec<String>,
+}
+
+impl Summary {
+    /// The reason for the outcome, in a sentence or two.
+    pub fn reason(&self) -> String {
+        let (deciding, estimated) =
+            (Finding::deciding(&self.findings), self.verification.is_some());
+        let unchecked =
+            " The numerical error is not estimated, so limits are judged as they stand.";
+        let reason = match self.outcome {
+            Outcome::Fail if !self.verdict.passes() => {
+                "A pipe goes beyond one of its limits.".into()
+            }
+            Outcome::Fail => format!("Findings rule the design out: {deciding}."),
+            Outcome::Inconclusive if !self.complete => "The run stopped early.".into(),
+            Outcome::Inconclusive => {
+                format!("The run does not show that the design is safe: {deciding}.")
+            }
+            Outcome::NoLimits => {
+                "No pipe has a pressure rating or a lowest allowed pressure.".into()
+            }
+            Outcome::Pass if estimated => {
+                "Every limit is kept, by more than the numerical error.".into()
+            }
+            Outcome::Pass => "Every limit is kept.".into(),
+            Outcome::Unknown => {
+                String::from("An earlier version stored these results, with no findings.")
+            }
+        };
+        let by_limits = self.outcome == Outcome::Pass || !self.verdict.passes();
+        reason + if by_limits && !estimated { unchecked } else { "" }
+    }
 }
 
 /// A plugin library.
@@ -169,7 +205,7 @@ pub struct Cavities {
     pub largest: Extreme,
 }
 
-/// What the same run gave on finer grids.
+/// What the same run on other grids says of its error.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::{Extreme, Extremes, Layout, Plugin, Profile, ResultsError, ScenarioRow, Staging};
-use super::{folder, read_sheet, read_summary, sheet};
+use super::{Finding, Outcome, folder, read_sheet, read_summary, sheet};
 
 const WORST: &str = "pipe,x_m,elevation_m,head_initial_m,head_max_m,head_min_m,\
                      pressure_head_max_m,pressure_head_min_m,head_max_scenario,head_min_scenario,\
@@ -33,6 +33,10 @@ pub struct SweepResults {
 #[serde(default)]
 #[non_exhaustive]
 pub struct SweepSummary {
+    /// The worst outcome of any scenario.
+    pub outcome: Outcome,
+    /// The first few findings of each code, each with its scenario in its message.
+    pub findings: Vec<Finding>,
     /// Whether every scenario was tried.
     pub complete: bool,
     /// The case's title, or else its name.
@@ -119,6 +123,16 @@ impl SweepResults {
         Ok(Self { summary, scenarios, layout, envelopes, profiles })
     }
 
+    /// The reason for the outcome: how many scenarios have each.
+    pub fn reason(&self) -> String {
+        let outcomes = [Outcome::Fail, Outcome::Inconclusive, Outcome::NoLimits, Outcome::Pass];
+        let counts = outcomes.iter().filter_map(|&outcome| {
+            let count = self.scenarios.iter().filter(|row| row.outcome == outcome).count();
+            (count > 0).then(|| format!("{count} {outcome}"))
+        });
+        format!("By scenario: {}.", counts.collect::<Vec<_>>().join(", "))
+    }
+
     /// Stages every file but the summary, which comes last.
     #[doc(hidden)]
     pub fn stage(&self, staging: &mut Staging) -> Result<(), ResultsError> {
@@ -137,7 +151,9 @@ impl SweepResults {
         for name in names {
             header.extend(["pipe", "x_m", "node", "time_s"].map(|part| format!("{name}_{part}")));
         }
-        header.extend(["cavity_volume_max_m3", "verdict", "message"].map(String::from));
+        header.extend(
+            ["cavity_volume_max_m3", "outcome", "findings", "verdict", "message"].map(String::from),
+        );
         let mut sheet = staging.sheet("sweep.csv", header.iter().map(String::as_str))?;
         for row in &self.scenarios {
             sheet.text(&row.name);
@@ -157,6 +173,7 @@ impl SweepResults {
                 sheet.number(extreme.map(|extreme| extreme.time_s));
             }
             sheet.number(row.extremes.as_ref().map(|_| row.cavity_volume_max_m3));
+            sheet.text(row.outcome.word()).text(&Finding::deciding(&row.findings));
             sheet.text(row.verdict()).text(&row.message).end_row()?;
         }
         sheet.finish().map(drop)

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::path::Path;
 
-use super::{Layout, Pipe, Results, ResultsError, Staging, read_sheet, sheet};
+use super::{Layout, Pipe, ResultWriter, Results, ResultsError, Staging, read_sheet, sheet};
 
 const ENVELOPE: &str = "pipe,x_m,elevation_m,head_initial_m,head_min_m,head_max_m,\
                         pressure_head_min_m,pressure_head_max_m,cavity_volume_max_m3";
@@ -30,6 +30,24 @@ pub struct EnvelopePoint {
     pub cavity_volume_max: f64,
 }
 
+/// The built-in writer: the envelopes, the verdicts and the steady state as CSV.
+#[derive(Debug)]
+pub struct CsvTables;
+
+impl ResultWriter for CsvTables {
+    fn files(&self) -> Vec<String> {
+        let names = ["steady-nodes", "steady-links", "envelope", "node-envelope", "verdicts"];
+        names.map(|name| format!("{name}.csv")).into()
+    }
+
+    fn write(&self, results: &Results, folder: &mut Staging) -> Result<(), ResultsError> {
+        write_steady(folder, &results.layout)?;
+        write_envelopes(folder, results)?;
+        write_node_envelopes(folder, &results.layout)?;
+        write_verdicts(folder, results)
+    }
+}
+
 /// Stages `steady-nodes.csv` and `steady-links.csv`.
 pub fn write_steady(staging: &mut Staging, layout: &Layout) -> Result<(), ResultsError> {
     let mut sheet = staging.sheet("steady-nodes.csv", ["node", "head_m", "pressure_head_m"])?;
@@ -48,10 +66,7 @@ pub fn write_steady(staging: &mut Staging, layout: &Layout) -> Result<(), Result
     sheet.finish().map(drop)
 }
 
-pub(super) fn write_envelopes(
-    staging: &mut Staging,
-    results: &Results,
-) -> Result<(), ResultsError> {
+fn write_envelopes(staging: &mut Staging, results: &Results) -> Result<(), ResultsError> {
     let mut sheet = staging.sheet("envelope.csv", ENVELOPE.split(','))?;
     for (pipe, envelope) in results.layout.pipes.iter().zip(&results.envelopes) {
         for point in envelope {
@@ -104,10 +119,7 @@ fn is_whole(pipe: &Pipe, envelope: &[EnvelopePoint]) -> bool {
     matches!(envelope, [_, .., end] if end.x >= pipe.length_m * (1.0 - 1e-6))
 }
 
-pub(super) fn write_node_envelopes(
-    staging: &mut Staging,
-    layout: &Layout,
-) -> Result<(), ResultsError> {
+fn write_node_envelopes(staging: &mut Staging, layout: &Layout) -> Result<(), ResultsError> {
     let header = ENVELOPE.split(',').skip(2);
     let mut sheet = staging.sheet("node-envelope.csv", std::iter::once("node").chain(header))?;
     for node in &layout.nodes {
@@ -118,7 +130,7 @@ pub(super) fn write_node_envelopes(
     sheet.finish().map(drop)
 }
 
-pub(super) fn write_verdicts(staging: &mut Staging, results: &Results) -> Result<(), ResultsError> {
+fn write_verdicts(staging: &mut Staging, results: &Results) -> Result<(), ResultsError> {
     let header = "pipe,verdict,pressure_head_max_m,x_of_max_m,rating_m,\
                   pressure_head_min_m,x_of_min_m,lowest_allowed_m,cavity_volume_max_m3";
     let mut sheet = staging.sheet("verdicts.csv", header.split(','))?;

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use super::{EnvelopePoint, Pipe, Results};
+use super::{EnvelopePoint, Pipe};
 
 /// One pipe's extreme pressures against its limits.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -82,41 +82,6 @@ pub struct Breach {
 }
 
 impl Verdict {
-    /// Judges the envelopes of `results`.
-    #[doc(hidden)]
-    pub fn of(results: &Results) -> Self {
-        let mut all = Self::default();
-        for (pipe, verdict) in results.layout.pipes.iter().zip(results.verdicts()) {
-            let breach = |x_m, pressure_head_m, limit_m| Breach {
-                pipe: pipe.id.clone(),
-                x_m,
-                pressure_head_m,
-                limit_m,
-            };
-            all.pipes_with_limits += usize::from(pipe.rating_m.or(pipe.lowest_allowed_m).is_some());
-            all.pipes_with_cavities += usize::from(verdict.cavity_volume_max_m3 > 0.0);
-            if let Some(limit) = pipe.rating_m.filter(|_| verdict.above_rating) {
-                all.above_rating.push(breach(
-                    verdict.x_of_max_m,
-                    verdict.pressure_head_max_m,
-                    limit,
-                ));
-            }
-            if let Some(limit) = pipe.lowest_allowed_m.filter(|_| verdict.below_lowest_allowed) {
-                let breach = breach(verdict.x_of_min_m, verdict.pressure_head_min_m, limit);
-                all.below_lowest_allowed.push(breach);
-            }
-        }
-        all.pipes_above_rating = all.above_rating.len();
-        all.pipes_below_lowest_allowed = all.below_lowest_allowed.len();
-        let excess = |breach: &Breach| (breach.pressure_head_m - breach.limit_m).abs();
-        for breaches in [&mut all.above_rating, &mut all.below_lowest_allowed] {
-            breaches.sort_by(|a, b| excess(b).total_cmp(&excess(a)));
-            breaches.truncate(20);
-        }
-        all
-    }
-
     /// Whether no pipe went beyond a limit.
     pub fn passes(&self) -> bool {
         self.pipes_above_rating + self.pipes_below_lowest_allowed == 0

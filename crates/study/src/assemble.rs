@@ -1,21 +1,34 @@
 //! Turns what the solver returns, by index, into what is reported, by name.
 
 use kinepipe_network::{Outcome, Place, Plan, SchemeKind, Settings, SteadyState};
-use kinepipe_plugin::{Kind, Parameters, Value};
+use kinepipe_plugin::{Parameters, Value};
 
 use kinepipe_io::Study;
 use kinepipe_results::{
     Cavities, Column, Device, Extreme, FluidProperties, Inputs, Layout, Location, Node,
 };
 use kinepipe_results::{
-    EnvelopePoint, Pipe, Probe, Profile, Results, Series, Setting, Summary, Verdict, with_fields,
+    EnvelopePoint, Pipe, Probe, Profile, Results, Series, Setting, Summary, with_fields,
 };
+
+use crate::findings::event_span;
 
 /// Beyond this many devices, only those that act or are probed have their parameters listed.
 const DEVICES_IN_FULL: usize = 2000;
 
-/// The study at rest. With no plan, its pipes have no cells.
-pub fn layout(study: &Study, steady: &SteadyState, plan: Option<&Plan>, inputs: Inputs) -> Layout {
+/// A case file longer than this, in bytes, is not copied into its results.
+const LONGEST_TEXT: usize = 200_000;
+
+/// The study at rest. Its pipes have no cells yet.
+pub(crate) fn layout(study: &Study, steady: &SteadyState) -> Layout {
+    let case = &study.case;
+    let is_copied =
+        case.text().len() <= LONGEST_TEXT && !case.name().to_lowercase().ends_with(".inp");
+    let inputs = with_fields!(Inputs {
+        case: case.name().into(),
+        text: if is_copied { case.text().into() } else { String::new() },
+        overrides: Setting::list(case.overrides()),
+    });
     let (system, fluid) = (&study.system, &study.system.fluid);
     let mut index = Vec::with_capacity(system.nodes.len());
     let mut nodes = Vec::with_capacity(system.nodes.len());
@@ -56,7 +69,6 @@ pub fn layout(study: &Study, steady: &SteadyState, plan: Option<&Plan>, inputs: 
             diameter_m: conduit.section.at(middle).equivalent_diameter(),
             wave_speed_m_s: conduit.wave_speed_at(middle, fluid),
             friction: laws.collect::<Vec<_>>().join("; "),
-            cells: plan.map_or(0, |plan| plan.pipe_cells[at]),
             discharge_m3s: steady.pipe_discharges[at],
             rating_m: details.pressure_head_rating,
             lowest_allowed_m: details.lowest_pressure_head,
@@ -65,7 +77,7 @@ pub fn layout(study: &Study, steady: &SteadyState, plan: Option<&Plan>, inputs: 
     });
     let devices = system.devices.iter().enumerate().filter(|(at, _)| !study.devices[*at].internal);
     let devices = devices.map(|(at, device)| {
-        let acts = acts(&device.parameters);
+        let acts = event_span(&device.parameters).is_some();
         let probed = || study.probes.iter().any(|probe| probe.place == Place::Device(at));
         let listed =
             system.devices.len() <= DEVICES_IN_FULL || acts || device.to.is_some() || probed();
@@ -104,7 +116,12 @@ pub fn layout(study: &Study, steady: &SteadyState, plan: Option<&Plan>, inputs: 
 }
 
 /// What the solver has to say of a run. Warnings, plugins and the verdict are left to add.
-pub fn summary(study: &Study, settings: &Settings, plan: &Plan, outcome: &Outcome) -> Summary {
+pub(crate) fn summary(
+    study: &Study,
+    settings: &Settings,
+    plan: &Plan,
+    outcome: &Outcome,
+) -> Summary {
     let named = |extreme: kinepipe_network::Extreme| {
         with_fields!(Extreme {
             value: extreme.value,
@@ -131,8 +148,6 @@ pub fn summary(study: &Study, settings: &Settings, plan: &Plan, outcome: &Outcom
         steps: outcome.steps,
         time_step_s: outcome.time_step,
         grid_reason: plan.reason.clone(),
-        cell_updates: outcome.steps.saturating_mul(plan.cells as u64),
-        solve_seconds: outcome.solve_seconds,
         mass_balance_error: outcome.mass_balance_error,
         extremes: found.map(named).into(),
         cavities: (outcome.cavitation).map(|found| with_fields!(Cavities {
@@ -143,7 +158,7 @@ pub fn summary(study: &Study, settings: &Settings, plan: &Plan, outcome: &Outcom
 }
 
 /// Gathers a run. The envelopes are converted in place: on a long pipe they are most of memory.
-pub fn results(
+pub(crate) fn results(
     study: &Study,
     summary: Summary,
     mut layout: Layout,
@@ -170,9 +185,7 @@ pub fn results(
     };
     let envelopes =
         outcome.envelopes.into_iter().map(|pipe| pipe.into_iter().map(point).collect()).collect();
-    let mut results = with_fields!(Results { summary, layout, series, envelopes, profiles });
-    results.summary.verdict = Verdict::of(&results);
-    results
+    with_fields!(Results { summary, layout, series, envelopes, profiles })
 }
 
 fn locate(study: &Study, place: Place) -> Location {
@@ -206,15 +219,6 @@ fn locate(study: &Study, place: Place) -> Location {
             with_fields!(Location { device: Some(system.devices[device].id.clone()) })
         }
     }
-}
-
-/// By convention a parameter such as `trip_at`, in seconds, is the time of an event.
-fn acts(parameters: &Parameters) -> bool {
-    parameters.iter().any(|(parameter, value)| match (&parameter.kind, value) {
-        (Kind::Schedule, Some(Value::Table(table))) => !table.is_constant(),
-        (Kind::Number, Some(_)) => parameter.unit == "s" && parameter.name.ends_with("_at"),
-        _ => false,
-    })
 }
 
 fn settings(parameters: &Parameters) -> impl Iterator<Item = Setting> {

@@ -8,7 +8,7 @@ const STATIONS: usize = 160;
 
 /// Takes a bounded number of frames of a bounded size, evenly over a run.
 #[derive(Debug)]
-pub struct FrameSampler {
+pub(crate) struct FrameSampler {
     paths: Vec<Path>,
     interval: f64,
     next: f64,

@@ -1,6 +1,26 @@
-//! Runs a case and judges it.
+//! Runs a case and judges it: the grid and the duration check themselves, and findings and limits
+//! decide the outcome.
+//!
+//! `Study ▶ AtRest ▶ Prepared ▶ finer and finer grids ▶ a look ahead ▶ findings ▶ Results`
 
-pub mod assemble;
+mod assemble;
+mod control;
+mod duration;
+mod error;
+mod estimate;
+mod findings;
 mod frames;
+pub mod parallel;
+mod recording;
+mod refinement;
+mod rest;
+mod run;
+mod size;
+mod verdict;
 
-pub use frames::FrameSampler;
+pub use control::Control;
+pub use error::Error;
+pub use rest::{AtRest, Grid};
+pub use run::Prepared;
+pub use size::{Search, Sizing, Trial, size};
+pub use verdict::shortlist;

@@ -25,6 +25,7 @@ pub use kinepipe_engine::{Engine, Error, RunOptions};
 pub use kinepipe_io::Case;
 use kinepipe_plugin::{C_HEADER, Declaration};
 pub use kinepipe_results::Results;
+use kinepipe_study::{Control, Prepared};
 
 /// A case, with the types that it needs.
 #[derive(Debug, Clone)]
@@ -121,7 +122,11 @@ impl Rig {
     #[must_use]
     pub fn faults(&self, type_name: &str) -> Vec<String> {
         let study = expect(self.engine.study(&self.case));
-        let settings = expect(study.settings());
+        // In format 2 the program may choose the duration.
+        let settings = study.settings().or_else(|_| {
+            Prepared::new(study.clone(), &Control::default(), None).map(|ready| ready.grid.settings)
+        });
+        let settings = expect(settings);
         conformance::examine(study.system, &settings, type_name)
     }
 

@@ -18,7 +18,7 @@ const ARROWS: &[(&str, &[&str])] = &[
     ("input", &[]),
     ("units", &["plugin", "input"]),
     ("sheet", &["plugin", "input", "units"]),
-    ("io", &["plugin", "geometry", "model", "network", "input", "units", "sheet"]),
+    ("io", &["plugin", "geometry", "model", "network", "input", "units", "sheet", "results"]),
     ("epanet", &["plugin", "input", "io"]),
     ("results", &["input"]),
     ("report", &["results"]),

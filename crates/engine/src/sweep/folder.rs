@@ -5,11 +5,11 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
 use kinepipe_io::{Case, InputError, Sweep};
+use kinepipe_results::{Finding, Outcome, ScenarioRow, Setting, WorstExtreme, summarise_warnings};
 use kinepipe_results::{ResultsError, ScenarioResult, Staging, Status, SweepResults};
-use kinepipe_results::{WorstExtreme, summarise_warnings};
+use kinepipe_study::{Prepared, shortlist};
 
 use super::worst::{Worst, is_worse};
-use super::{NO_SCENARIOS, pending_row};
 use crate::{Engine, Error, RunOptions, VERSION, fingerprint, page, run};
 
 /// Where each scenario's result is kept for a later resume, one file each.
@@ -44,7 +44,7 @@ impl Engine {
         let files = page::with_page(&SweepResults::FILES, options.page);
         let staging = Staging::begin(folder.as_ref(), &files).map_err(Error::unusable_folder)?;
         let unseen = self.digests.is_none().then(|| RandomState::new().hash_one(0));
-        let key = format!("{:?}", (&fingerprint, &self.digests, unseen, options.vector));
+        let key = format!("{:?}", (&fingerprint, &self.digests, unseen, options.control.vector));
         let kept = folder.as_ref().join(KEPT).join(fingerprint::of_text(&key));
         fs::create_dir_all(&kept).map_err(ResultsError::writing(&kept))?;
         let page = options.page;
@@ -60,19 +60,22 @@ impl Engine {
         sweep: &Sweep,
         options: &RunOptions,
     ) -> Result<SweepResults, Error> {
-        let mut first_refusal = None;
+        let (control, mut first_refusal) = (self.control(options).for_one_of(1), None);
         for index in 0..sweep.len() {
-            match self.prepare(&case.with_scenario(&sweep.scenario(index)), options) {
-                Ok((rest, grid)) => {
+            let study =
+                self.study(&case.with_scenario(&sweep.scenario(index))).map_err(Error::from);
+            match study.and_then(|study| Prepared::new(study, &control, None)) {
+                Ok(Prepared { rest, .. }) => {
                     let mut results = SweepResults::default();
-                    results.layout = rest.layout(case, Some(&grid.plan));
+                    results.layout = rest.layout;
+                    results.layout.inputs.overrides = Setting::list(case.overrides());
                     results.profiles = results.layout.main_profiles();
                     let summary = &mut results.summary;
                     (summary.title, summary.version) = (rest.study.title, VERSION.into());
                     (summary.plugins, summary.scenarios) = (self.plugins.clone(), sweep.len());
                     return Ok(results);
                 }
-                Err(_) if options.interrupted() => return Err(Error::Interrupted),
+                Err(_) if control.interrupted() => return Err(Error::Interrupted),
                 Err(refusal) => first_refusal = first_refusal.or(Some(refusal)),
             }
         }
@@ -195,6 +198,11 @@ impl SweepFolder {
             }
         });
         summary.warnings = summarise_warnings(failures.chain(warnings));
+        let mut outcomes = [Outcome::Fail, Outcome::Inconclusive, Outcome::NoLimits].into_iter();
+        summary.outcome = outcomes
+            .find(|&worst| rows.iter().any(|row| row.outcome == worst))
+            .unwrap_or(Outcome::Pass);
+        summary.findings = findings_of(rows);
         summary.complete = ran + summary.failed == rows.len();
         results.envelopes = worst.finish();
         summary.envelope_rows =
@@ -221,4 +229,35 @@ impl SweepFolder {
             }
         }
     }
+}
+
+pub(super) const NO_SCENARIOS: &str = "add a [sweep] table, such as \"pipe.main.wave_speed\" = [900, 1200], or [scenario.NAME] tables";
+
+pub(crate) fn pending_row(sweep: &Sweep, index: usize) -> ScenarioRow {
+    let scenario = sweep.scenario(index);
+    let mut row = ScenarioRow::default();
+    row.name = match &scenario.name {
+        Some(name) if sweep.keys().is_empty() => name.clone(),
+        Some(name) => format!("{name}-{}", index + 1),
+        None => (index + 1).to_string(),
+    };
+    row.values = Setting::list(&scenario.values);
+    row.outcome = Outcome::Inconclusive;
+    row
+}
+
+/// The findings of all scenarios. One that not all of them share says whose it is.
+fn findings_of(rows: &[ScenarioRow]) -> Vec<Finding> {
+    let is_shared = |finding: &&Finding| rows.iter().all(|row| row.findings.contains(finding));
+    let mut all: Vec<_> =
+        rows.iter().take(1).flat_map(|row| &row.findings).filter(is_shared).cloned().collect();
+    let shared = all.clone();
+    for row in rows {
+        for mut finding in row.findings.iter().filter(|finding| !shared.contains(finding)).cloned()
+        {
+            finding.message = format!("scenario `{}`: {}", row.name, finding.message);
+            all.push(finding);
+        }
+    }
+    shortlist(all, &[])
 }

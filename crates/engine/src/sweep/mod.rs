@@ -6,11 +6,14 @@ mod worst;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use folder::NO_SCENARIOS;
 pub use folder::SweepFolder;
+pub(crate) use folder::pending_row;
 use kinepipe_io::{Case, Sweep};
 use kinepipe_results::{ScenarioResult, ScenarioRow, Status, SweepResults};
+use kinepipe_study::{Control, Prepared, parallel};
 
-use crate::{Engine, Error, RunOptions, fingerprint, parallel, run};
+use crate::{Engine, Error, RunOptions, fingerprint};
 
 impl Engine {
     /// Runs every scenario that `folder` does not hold yet, in parallel, and writes the sweep there.
@@ -25,11 +28,12 @@ impl Engine {
     ) -> Result<SweepResults, Error> {
         let folder = self.open_sweep(case, folder, options)?;
         let (sweep, pending) = (case.sweep()?, folder.pending());
-        let each = options.for_one_of(pending.len());
+        let control = self.control(options);
+        let each = control.for_one_of(pending.len());
         let done = AtomicUsize::new(sweep.len() - pending.len());
-        let ran = parallel::map(&pending, options.threads, |&index| {
+        let ran = parallel::map(&pending, control.threads, |&index| {
             folder.record(&self.run_one(case, &sweep, index, &each)?)?;
-            options.report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / sweep.len() as f64);
+            control.report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / sweep.len() as f64);
             Ok(())
         });
         match ran {
@@ -75,7 +79,7 @@ impl Engine {
             let remedy = format!("the case has {}, counted from 0", sweep.len());
             return Err(Error::refusal(format!("there is no scenario {index}"), remedy));
         }
-        self.run_one(case, &sweep, index, options)
+        self.run_one(case, &sweep, index, &Control { verify: false, ..self.control(options) })
     }
 
     fn run_one(
@@ -83,15 +87,17 @@ impl Engine {
         case: &Case,
         sweep: &Sweep,
         index: usize,
-        options: &RunOptions,
+        control: &Control,
     ) -> Result<ScenarioResult, Error> {
-        if options.interrupted() {
+        if control.interrupted() {
             return Err(Error::Interrupted);
         }
         let mut result = ScenarioResult::default();
         (result.index, result.row) = (index, pending_row(sweep, index));
         result.fingerprint = fingerprint::of_case(case);
-        match self.run_for_extremes(&case.with_scenario(&sweep.scenario(index)), options) {
+        let study = self.study(&case.with_scenario(&sweep.scenario(index))).map_err(Error::from);
+        match study.and_then(|study| Prepared::new(study, control, None)?.run_for_extremes(control))
+        {
             Ok(results) => result.succeed(results),
             Err(Error::Interrupted) => return Err(Error::Interrupted),
             Err(error) => {
@@ -106,18 +112,4 @@ impl Engine {
         }
         Ok(result)
     }
-}
-
-const NO_SCENARIOS: &str = "add a [sweep] table, such as \"pipe.main.wave_speed\" = [900, 1200], or [scenario.NAME] tables";
-
-pub(crate) fn pending_row(sweep: &Sweep, index: usize) -> ScenarioRow {
-    let scenario = sweep.scenario(index);
-    let mut row = ScenarioRow::default();
-    row.name = match &scenario.name {
-        Some(name) if sweep.keys().is_empty() => name.clone(),
-        Some(name) => format!("{name}-{}", index + 1),
-        None => (index + 1).to_string(),
-    };
-    row.values = run::settings(&scenario.values);
-    row
 }

@@ -42,7 +42,7 @@ impl Builder<'_> {
             let vertices =
                 table.optional("vertices", |field| field.pairs(MAP))?.unwrap_or_default();
             self.devices.entries[place].1 = Some(self.system.devices.len());
-            self.device_details.push(DeviceDetails { internal: false, vertices });
+            self.device_details.push(DeviceDetails { vertices, ..Default::default() });
             let (id, kind) = (table.key.into(), kind.clone());
             self.system.devices.push(PlacedDevice {
                 id,

@@ -90,7 +90,7 @@ impl Builder<'_> {
         self.node_details.push(NodeDetails { internal: true, ..self.node_details[outer] });
         let (to, kind, signals) = (Some(to), kind.clone(), Vec::new());
         self.system.devices.push(PlacedDevice { id, from, to, kind, parameters, signals });
-        self.device_details.push(DeviceDetails { internal: true, vertices: Vec::new() });
+        self.device_details.push(DeviceDetails { internal: true, ..Default::default() });
         Ok(())
     }
 }

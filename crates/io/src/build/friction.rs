@@ -1,9 +1,10 @@
 //! A pipe's `friction` and `unsteady_friction`.
 
-use kinepipe_model::Friction;
+use kinepipe_model::{Conduit, Friction};
 use kinepipe_plugin::Registry;
 
-use crate::field::{Field, Read};
+use crate::field::{Field, Read, shown};
+use crate::layer::Value;
 
 pub(super) fn read(pipe: &Field, registry: &Registry) -> Read<Vec<Friction>> {
     let steady = pipe.optional("friction", |field| law(field, registry))?;
@@ -22,9 +23,30 @@ pub(super) fn read(pipe: &Field, registry: &Registry) -> Read<Vec<Friction>> {
     Ok(steady.into_iter().chain(unsteady.flatten()).collect())
 }
 
+/// Reports a roughness that no pipe of this bore has, as when millimetres are written bare.
+pub(super) fn check_roughness(pipe: &Field, conduit: &Conduit) {
+    let (Some(friction), Some(law)) = (pipe.get("friction"), conduit.friction.first()) else {
+        return;
+    };
+    let Some(field) = friction.get("roughness").filter(|field| !field.is_imported()) else {
+        return;
+    };
+    let Ok(roughness) = law.parameters.number("roughness") else { return };
+    let bore = conduit.section.at(0.0).equivalent_diameter();
+    let is_bare = matches!(field.value(), Value::Number(_));
+    // Only a tunnel in rock is rougher than two centimetres.
+    let suspect = roughness > 0.03 * bore || roughness > 0.02 && bore < 3.0;
+    if roughness > 0.15 * bore || is_bare && suspect {
+        let (size, bore) = (shown(roughness, "m"), shown(bore, "m"));
+        let remedy =
+            format!("a bare number is in metres, so write \"{roughness} mm\" if that was meant");
+        field.report("implausible", &format!("{size} is too rough for a bore of {bore}; {remedy}"));
+    }
+}
+
 /// `{ law = …, … }`, or the bare name of a law that needs no parameter.
 fn law(field: &Field, registry: &Registry) -> Read<Friction> {
-    if let crate::layer::Value::Number(_) = field.value() {
+    if let Value::Number(_) = field.value() {
         return Err(field.expected("a law, such as { law = \"darcy\", factor = 0.02 }"));
     }
     let name = if field.is_table() { field.require("law", "\"darcy\"")? } else { *field };

@@ -1,5 +1,7 @@
 //! From a merged case to a [`Study`]. Whatever the solver takes on trust is checked here.
 
+mod acceptance;
+mod default_probes;
 mod defaults;
 mod devices;
 mod fittings;
@@ -11,7 +13,6 @@ mod places;
 mod probes;
 mod run;
 mod section;
-mod sights;
 mod wall;
 
 use std::collections::HashMap;
@@ -145,6 +146,16 @@ pub(crate) fn study(
     builder.add_fittings()?;
     let probes = builder.probes(&Directory::new("probe", probes.as_ref())?, settings.cavitation)?;
 
+    let acceptance = acceptance::read(&top, &settings)?;
+    let writers = top.optional("output", |output| {
+        output.allow(keys::names(keys::OUTPUT))?;
+        let names = output.get("writers").into_iter().flat_map(|names| names.items());
+        names.map(|name| name.text().map(String::from)).collect()
+    })?;
+    for (table, index) in &builder.devices.entries {
+        index.iter().for_each(|&at| builder.device_details[at].imported = table.is_imported());
+    }
+
     let stem = || Path::new(case.name()).file_stem().unwrap_or_default().to_string_lossy().into();
     let title = top.optional("title", Field::text)?.map_or_else(stem, String::from);
     warnings.extend(context.take_warnings());
@@ -158,12 +169,16 @@ pub(crate) fn study(
         pipes: builder.pipe_details,
         devices: builder.device_details,
         warnings: warnings.iter().map(|warning| text::printable(warning).into()).collect(),
+        findings: context.findings.take(),
+        acceptance,
+        writers: writers.unwrap_or_default(),
         files,
         case: case.clone(),
         owners: builder.owners,
         settings,
         no_duration,
     };
-    study.settings.output_interval.map_or(Ok(()), |interval| study.check_rows(interval))?;
+    let (duration, interval) = (study.settings.duration, study.settings.output_interval);
+    interval.map_or(Ok(()), |interval| study.check_rows(duration, interval))?;
     Ok(study)
 }

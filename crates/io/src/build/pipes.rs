@@ -4,6 +4,7 @@ use kinepipe_geometry::Axis;
 use kinepipe_model::{Conduit, WaveSpeed};
 use kinepipe_network::Pipe;
 use kinepipe_plugin::Table;
+use kinepipe_results::Finding;
 
 use super::nodes::{ELEVATION, MAP};
 use super::{Builder, friction, section, wall};
@@ -21,6 +22,9 @@ const IMPORTED_WAVE_SPEED: f64 = 1200.0;
 /// How far a profile may miss its node, or a rise pass its length, as rounded figures do, m.
 const ROUNDING: f64 = 0.05;
 
+/// A table that covers less than this share of its pipe stops well short.
+const COVERED: f64 = 0.75;
+
 impl Builder<'_> {
     pub(super) fn add_pipes(&mut self, top: &Field) -> Read<()> {
         let mut assumed = 0;
@@ -35,6 +39,15 @@ impl Builder<'_> {
                 conduit.wave_speed = WaveSpeed::Given(IMPORTED_WAVE_SPEED.into());
                 assumed += 1;
             }
+            if matches!(conduit.wave_speed, WaveSpeed::Rigid) {
+                let speed = conduit.wave_speed_at(0.0, &pipe.context.fluid);
+                let remedy = "which overstates most surges; give its `wave_speed` or its `wall`";
+                pipe.report(
+                    "assumed",
+                    &format!("the wave speed is taken as a rigid pipe's, {speed:.0} m/s, {remedy}"),
+                );
+            }
+            friction::check_roughness(&pipe, &conduit);
             check_wave_speed(&pipe, &conduit)?;
             self.pipes.entries[place].1 = Some(self.system.pipes.len());
             self.system.pipes.push(Pipe {
@@ -46,13 +59,13 @@ impl Builder<'_> {
             self.pipe_details.push(details(&pipe, ends)?);
         }
         if assumed > 0 {
-            top.context.warn(|| {
-                let pipes = if assumed == 1 { "pipe is" } else { "pipes are" };
-                format!(
-                    "{assumed} imported {pipes} given a wave speed of {IMPORTED_WAVE_SPEED} m/s; \
-                     set `wave_speed` or `wall` under [defaults.pipe]"
-                )
-            });
+            let pipes = if assumed == 1 { "pipe is" } else { "pipes are" };
+            let message = format!(
+                "{assumed} imported {pipes} given a wave speed of {IMPORTED_WAVE_SPEED} m/s; \
+                 set `wave_speed` or `wall` under [defaults.pipe]"
+            );
+            top.context.findings.borrow_mut().push(Finding::new("assumed", "", None, &message));
+            top.context.warn(|| message);
         }
         Ok(())
     }
@@ -144,6 +157,14 @@ pub(super) fn along(field: &Field, length: f64, measure: Measure) -> Read<Table>
             format!("the table runs from {first} to {last}, but the pipe from 0 m to {length}")
         });
     }
+    if let [_, .., [last, _]] = *table.points()
+        && last < COVERED * length
+        && !field.is_imported()
+    {
+        let (last, length) = (shown(last, "m"), shown(length, "m"));
+        let remedy = "check the unit of its distances, or add a pair for the pipe's end";
+        field.report("profile-short", &format!("the table stops {last} along a pipe of {length}, and the rest keeps its last value; {remedy}"));
+    }
     Ok(table)
 }
 
@@ -176,6 +197,7 @@ fn details(pipe: &Field, ends: [usize; 2]) -> Read<PipeDetails> {
     })?;
     Ok(PipeDetails {
         ends,
+        imported: pipe.is_imported(),
         pressure_head_rating: rating.map(|pressure| fluid.head_of(pressure)),
         lowest_pressure_head: lowest.map(|pressure| fluid.head_of(pressure)),
         vertices: pipe.optional("vertices", |field| field.pairs(MAP))?.unwrap_or_default(),

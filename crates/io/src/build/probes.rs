@@ -32,8 +32,9 @@ impl Builder<'_> {
             probes.extend(probe);
         }
         if probes.is_empty() {
-            probes
-                .extend(self.sights().iter().map(|(id, place)| self.probe(id, *place, cavitation)));
+            probes.extend(
+                self.default_probes().iter().map(|(id, place)| self.probe(id, *place, cavitation)),
+            );
         }
         Ok(probes)
     }

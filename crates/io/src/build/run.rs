@@ -44,6 +44,7 @@ fn read_table(run: &Field, settings: &mut Settings) -> Read<()> {
             "order" => settings.order = Some(field.count(1, 2)? as u8),
             "balanced" => settings.balanced = field.flag()?,
             "cavitation" => settings.cavitation = field.flag()?,
+            "tolerance" | "budget" => {}
             _ => settings.vector = field.choice(keys::KERNELS)?,
         }
     }

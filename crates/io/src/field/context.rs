@@ -8,6 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use kinepipe_plugin::{Fluid, Table};
+use kinepipe_results::Finding;
 
 use crate::sheet::Sheet;
 use crate::source::{Source, Span};
@@ -50,6 +51,7 @@ pub(crate) struct Context<'a> {
     pub sheets: Sheets,
     /// A table from `[defaults]` is converted once, however many inherit it.
     pub tables: RefCell<HashMap<Span, Table>>,
+    pub findings: RefCell<Vec<Finding>>,
     warnings: RefCell<Vec<Topic>>,
 }
 
@@ -62,8 +64,8 @@ struct Topic {
 
 impl<'a> Context<'a> {
     pub fn new(case: &'a Case, origins: Origins) -> Self {
-        let (sheets, tables, warnings) = Default::default();
-        Self { case, origins, fluid: Fluid::default(), sheets, tables, warnings }
+        let (sheets, tables, findings, warnings) = Default::default();
+        Self { case, origins, fluid: Fluid::default(), sheets, tables, findings, warnings }
     }
 
     /// Adds a warning. Past the first few from one caller they are only counted, so that a slip

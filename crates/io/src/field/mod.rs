@@ -7,6 +7,7 @@ mod tables;
 
 pub(crate) use arguments::{TIME, curve_names, measure_of};
 pub(crate) use context::{Context, Origins, Sheets};
+use kinepipe_results::Finding;
 pub(crate) use numbers::shown;
 
 use crate::error::clipped;
@@ -98,6 +99,24 @@ impl<'a> Field<'a> {
     #[track_caller]
     pub fn warn(&self, message: impl FnOnce() -> String) {
         self.context.warn(|| self.error(message()).brief());
+    }
+
+    /// Adds a finding about the node, pipe or device that this key belongs to.
+    pub fn report(&self, code: &str, message: &str) {
+        let lineage: Vec<_> = std::iter::successors(Some(self), |field| field.parent).collect();
+        let subject = if let [.., item, _, _] = lineage[..] { item.key } else { "" };
+        let subject = if self.path().starts_with("fluid.") { "" } else { subject };
+        let message = format!("{}: {message}", self.path());
+        self.context.findings.borrow_mut().push(Finding::new(code, subject, None, message));
+    }
+
+    /// The items of a list, or else this one value.
+    pub fn items(&self) -> Vec<Self> {
+        match self.value() {
+            Value::List(items) => items.iter().map(|item| self.element(item)).collect(),
+            Value::Pairs(pairs) if pairs.is_empty() => Vec::new(),
+            _ => vec![*self],
+        }
     }
 
     /// Says what was expected in place of this value.

@@ -113,15 +113,16 @@ impl<'a> Field<'a> {
     }
 
     fn warn_of_slip(&self, number: f64, unit: &str, large: bool) {
-        self.warn(|| {
-            let advice = match unit {
-                "" => "check what it is a measure of".into(),
-                _ => {
-                    format!("check its unit: a bare number is in {unit}, a string carries its own")
-                }
-            };
-            let size = if large { "large" } else { "small" };
-            format!("{} is unusually {size}; {advice}", shown(number, unit))
-        });
+        let advice = match unit {
+            "" => "check what it is a measure of".into(),
+            _ => format!("check its unit: a bare number is in {unit}, a string carries its own"),
+        };
+        let size = if large { "large" } else { "small" };
+        let message = format!("{} is unusually {size}; {advice}", shown(number, unit));
+        // A rock tunnel is that rough, so a roughness is judged against its bore.
+        if self.key != "roughness" {
+            self.report("implausible", &message);
+        }
+        self.warn(|| message);
     }
 }

@@ -1,9 +1,9 @@
 use clap::Args;
 
 use super::arguments::Input;
-use super::steady;
 use super::terminal::Terminal;
 use super::words::{count, rounded, wall_time};
+use super::{outcome, steady};
 use crate::Error;
 
 const EXAMPLES: &str = "\
@@ -39,6 +39,9 @@ impl Check {
             count(check.cells, "cell"),
             check.grid_reason
         ));
+        if check.refines {
+            terminal.say("  the run then halves the step until two grids agree, at five times this cost or more");
+        }
         let short = layout.pipes.iter().filter(|pipe| pipe.cells == 0).count();
         if short > 0 {
             terminal.say(format!(
@@ -69,6 +72,11 @@ impl Check {
         if check.scenarios > 0 {
             terminal.say(format!("Sweep: {}", count(check.scenarios, "scenario")));
         }
+        if !check.findings.is_empty() {
+            terminal.say("Findings so far:");
+            outcome::show_findings(terminal, &check.findings);
+        }
+        outcome::hint_at_format(terminal, &case);
         terminal.say(match check.warnings.len() {
             0 => "The case is valid.".into(),
             warnings => format!("The case is valid, with {}.", count(warnings, "warning")),

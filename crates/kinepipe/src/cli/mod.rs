@@ -7,6 +7,7 @@ mod completions;
 mod describe;
 mod measured;
 mod new;
+mod outcome;
 mod report;
 mod run;
 mod schema;
@@ -32,7 +33,8 @@ Examples:
   kinepipe run dam.toml                run it; open dam-results/report.html
   kinepipe help run                    more on one command
 
-Exit status: 0 done; 1 failed part way; 2 bad input or usage, with nothing written.";
+Exit status: 0 done; 1 failed part way; 2 bad input or usage, with nothing written;
+3 with --strict, an outcome other than pass.";
 
 /// Kinepipe simulates water hammer in pipes and networks.
 #[derive(Parser)]

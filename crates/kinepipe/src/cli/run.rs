@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use kinepipe_results::{Breach, Results, Summary, Verification};
+use kinepipe_results::{Breach, Outcome, Results, Summary, Verification};
 
 use super::arguments::{Effort, Input};
+use super::outcome::{self, Strictness};
 use super::terminal::Terminal;
 use super::words::{
     PRESSURES_FIRST, count, extreme_row, metres, place_and_time, rounded, wall_time,
@@ -35,6 +36,8 @@ pub(super) struct Run {
     #[arg(long)]
     no_report: bool,
     #[command(flatten)]
+    strictness: Strictness,
+    #[command(flatten)]
     effort: Effort,
 }
 
@@ -54,7 +57,7 @@ impl Run {
                 );
             }
         })?;
-        show(terminal, &results);
+        show(terminal, &results, self.verify);
         if let Some(sweep) =
             case.sweep().ok().filter(|sweep| !sweep.is_empty() && self.scenario.is_none())
         {
@@ -63,19 +66,21 @@ impl Run {
                 count(sweep.len(), "scenario")
             ));
         }
+        outcome::hint_at_format(terminal, &case);
         let page = if self.no_report { "" } else { "; open report.html" };
         terminal.say(format!("Results are in {}{page}", folder.display()));
         if self.verify && results.summary.verification.is_none() {
             return Ok(terminal
                 .fail("the run is complete, but a finer one was not, so no error is stated"));
         }
-        Ok(0)
+        Ok(self.strictness.status(terminal, results.summary.outcome))
     }
 }
 
-fn show(terminal: &Terminal, results: &Results) {
+fn show(terminal: &Terminal, results: &Results, verified: bool) {
     let summary = &results.summary;
     terminal.say(&summary.title);
+    outcome::show(terminal, summary.outcome, &summary.reason(), &summary.findings);
     terminal.say(format!(
         "{} s in {} of {} s on {}, solved in {}",
         summary.duration_s,
@@ -91,8 +96,10 @@ fn show(terminal: &Terminal, results: &Results) {
     };
     terminal.table(&PRESSURES_FIRST.map(row), 1..4);
     terminal.say("");
-    if let Some(verification) = &summary.verification {
-        show_errors(terminal, verification);
+    match &summary.verification {
+        Some(verification) if verified => show_errors(terminal, verification),
+        Some(_) => terminal.say("± is the numerical error, from the same run on coarser grids."),
+        None => {}
     }
     if let Some(cavities) = &summary.cavities {
         terminal.say(format!("The column parts: first {}.", place_and_time(&cavities.first)));
@@ -127,10 +134,13 @@ fn show_verdict(terminal: &Terminal, summary: &Summary, pipes: usize) {
     let verdict = &summary.verdict;
     let limited = count(verdict.pipes_with_limits, "pipe");
     match verdict.pipes_with_limits {
+        _ if summary.outcome == Outcome::Fail => terminal.say("Verdict: FAILS."),
+        _ if summary.outcome == Outcome::Inconclusive => {
+            terminal.say("Verdict: INCONCLUSIVE; see the findings above.")
+        }
         0 => terminal.say(
             "Verdict: none, since no pipe has a pressure_rating or a lowest allowed pressure.",
         ),
-        _ if !verdict.passes() => terminal.say("Verdict: FAILS."),
         all if all == pipes => terminal.say("Verdict: every pipe stays within its limits."),
         _ => terminal.say(format!("Verdict: within limits in {limited}; the others have none.")),
     }

@@ -1,9 +1,10 @@
 use clap::Args;
 
 use super::arguments::{Effort, Input};
+use super::outcome::{self, Strictness};
 use super::terminal::Terminal;
 use super::words::metres;
-use crate::{Error, Search, Sizing, Trial};
+use crate::{Error, Finding, Outcome, Search, Sizing, Trial};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,6 +42,8 @@ pub(super) struct Size {
     #[arg(long, value_name = "FRACTION", default_value_t = 0.01)]
     tolerance: f64,
     #[command(flatten)]
+    strictness: Strictness,
+    #[command(flatten)]
     effort: Effort,
 }
 
@@ -55,6 +58,7 @@ impl Size {
         let value =
             |trial: &Trial| format!("{} {}", trial.value, sizing.unit).trim_end().to_owned();
         show_trials(terminal, &sizing, &search.key, value);
+        outcome::hint_at_format(terminal, &case);
 
         let (word, beyond) = if largest { ("largest", "larger") } else { ("smallest", "smaller") };
         if let Some([good, bad]) =
@@ -71,9 +75,18 @@ impl Size {
         }
         let Some(answer) = sizing.answer() else {
             let range = format!("from {} to {}", search.from, search.to);
-            return Ok(
-                terminal.fail(format!("nothing tried {range} keeps pressures within the limits"))
-            );
+            let within = sizing
+                .trials
+                .iter()
+                .filter(|trial| trial.margin.is_some_and(|margin| margin >= 0.0));
+            let stopped =
+                within.flat_map(|trial| Some((trial, trial.findings.first()?))).next_back();
+            return Ok(terminal.fail(match stopped {
+                Some((trial, finding)) => {
+                    format!("nothing tried {range} passes; at {}, {finding}", value(trial))
+                }
+                None => format!("nothing tried {range} keeps pressures within the limits"),
+            }));
         };
         match sizing.trials.iter().take_while(|trial| !trial.passes()).last() {
             None => {
@@ -87,10 +100,18 @@ impl Size {
             }
             Some(_) => {}
         }
+        if !answer.findings.is_empty() {
+            terminal.say(format!(
+                "At {} the outcome is `{}`, with these findings:",
+                value(answer),
+                answer.outcome
+            ));
+            outcome::show_findings(terminal, &answer.findings);
+        }
         terminal.say(format!("The {word} value that passes is {}:", value(answer)));
         terminal.hush(false);
         terminal.say(format!("{} = {}", search.key, answer.setting));
-        Ok(0)
+        Ok(self.strictness.status(terminal, answer.outcome))
     }
 }
 
@@ -102,7 +123,12 @@ fn show_trials(terminal: &Terminal, sizing: &Sizing, key: &str, value: impl Fn(&
         let outcome = match &trial.failure {
             Some(cause) => format!("did not run: {cause}"),
             None if trial.passes() => "passes".into(),
+            None if trial.outcome == Outcome::Inconclusive => "inconclusive".into(),
             None => "fails".into(),
+        };
+        let outcome = match Finding::deciding(&trial.findings) {
+            codes if codes.is_empty() => outcome,
+            codes => format!("{outcome} ({codes})"),
         };
         rows.push(vec![
             value(trial),

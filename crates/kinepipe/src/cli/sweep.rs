@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use kinepipe_results::{Status, SweepResults};
+use kinepipe_results::{Outcome, Status, SweepResults};
 
 use super::arguments::{Effort, Input};
+use super::outcome::{self, Strictness};
 use super::terminal::Terminal;
 use super::words::{PRESSURES_FIRST, count, extreme_row, metres};
 use crate::Error;
@@ -28,6 +29,8 @@ pub(super) struct Sweep {
     #[arg(long)]
     no_report: bool,
     #[command(flatten)]
+    strictness: Strictness,
+    #[command(flatten)]
     effort: Effort,
 }
 
@@ -45,10 +48,11 @@ impl Sweep {
                 .fail(format!("interrupted after {done} of {all}; the same command resumes")));
         }
         show(terminal, &results);
+        outcome::hint_at_format(terminal, &case);
         let page = if self.no_report { "" } else { "; open report.html" };
         terminal.say(format!("Results are in {}{page}", folder.display()));
         Ok(match summary.failed {
-            0 => 0,
+            0 => self.strictness.status(terminal, summary.outcome),
             failed => terminal
                 .fail(format!("{failed} of {all} did not run to the end; sweep.csv says why")),
         })
@@ -59,6 +63,7 @@ fn show(terminal: &Terminal, results: &SweepResults) {
     const SHOWN: usize = 20;
     let summary = &results.summary;
     terminal.say(&summary.title);
+    outcome::show(terminal, summary.outcome, &results.reason(), &summary.findings);
     terminal.say(match summary.reused {
         0 => count(summary.scenarios, "scenario"),
         reused => format!(
@@ -68,16 +73,23 @@ fn show(terminal: &Terminal, results: &SweepResults) {
     });
     terminal.say("");
     if results.scenarios.len() <= SHOWN {
-        let header = ["scenario", "highest pressure", "lowest pressure", "verdict", "sets"];
+        let header =
+            ["scenario", "highest pressure", "lowest pressure", "outcome", "because", "sets"];
         let mut rows = vec![header.map(String::from).to_vec()];
         for row in &results.scenarios {
             let pressure =
                 |which: usize| row.extremes.as_ref().map(|found| metres(found.each()[which].value));
-            let verdict = if row.status == Status::Ok { row.verdict() } else { row.status.word() };
             let values: Vec<_> =
                 row.values.iter().map(|set| format!("{} = {}", set.key, set.value)).collect();
             let [high, low] = [2, 3].map(|which| pressure(which).unwrap_or_default());
-            rows.push(vec![row.name.clone(), high, low, verdict.into(), values.join(", ")]);
+            rows.push(vec![
+                row.name.clone(),
+                high,
+                low,
+                row.outcome.to_string(),
+                row.cause(),
+                values.join(", "),
+            ]);
         }
         terminal.table(&rows, 1..3);
         terminal.say("");
@@ -93,9 +105,10 @@ fn show(terminal: &Terminal, results: &SweepResults) {
         terminal.table(&PRESSURES_FIRST.map(row), 1..4);
         terminal.say("");
     }
-    if summary.beyond_limits > 0 {
-        terminal.say(format!("Verdict: FAILS in {}.", count(summary.beyond_limits, "scenario")));
-    } else if summary.failed == 0 && results.scenarios.iter().all(|row| row.pipes_with_limits > 0) {
-        terminal.say("Verdict: within the pipes' limits in every scenario.");
+    let failing = results.scenarios.iter().filter(|row| row.outcome == Outcome::Fail).count();
+    match summary.outcome {
+        Outcome::Fail => terminal.say(format!("Verdict: FAILS in {}.", count(failing, "scenario"))),
+        Outcome::Pass => terminal.say("Verdict: within the pipes' limits in every scenario."),
+        _ => {}
     }
 }

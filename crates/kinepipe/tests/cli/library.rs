@@ -140,3 +140,33 @@ fn warnings_that_are_alike_are_counted() {
         ["node `J2` at t = 2.5 s: boils (and 497 more like it)", "a tank is empty"]
     );
 }
+
+#[test]
+fn a_result_writer_replaces_only_its_own_files() {
+    use kinepipe::results::{ResultsError, Staging};
+    struct Note(&'static str);
+    impl kinepipe::ResultWriter for Note {
+        fn files(&self) -> Vec<String> {
+            vec![self.0.into()]
+        }
+        fn write(&self, _: &kinepipe::Results, folder: &mut Staging) -> Result<(), ResultsError> {
+            folder.write(self.0, "note")
+        }
+    }
+    let (desk, mut engine) = (Desk::new(), Engine::new());
+    engine.add_result_writer("note", Note("results.txt")).unwrap();
+    engine.add_result_writer("stray", Note("../line.toml")).unwrap();
+    assert!(engine.add_result_writer("csv", Note("results.txt")).is_err());
+    let run = |writers: &str| {
+        let mut case = Case::load(desk.path("line.toml")).unwrap();
+        case.set("output.writers", writers).unwrap();
+        let ran = engine.run(&case, &RunOptions::new().out(desk.path("out")).page(false));
+        ran.err().map(|error| error.to_string()).unwrap_or_default()
+    };
+    assert!(run("nte").contains("did you mean `note`"));
+    assert!(run("stray").contains("starts with `results.`"));
+    assert_eq!((run("note"), desk.read("out/results.txt")), (String::new(), "note".into()));
+    assert!(run("[]").is_empty() && !desk.path("out/results.txt").exists());
+    desk.write("out/results.txt", "the user's");
+    assert!(!run("note").is_empty() && desk.read("out/results.txt") == "the user's");
+}

@@ -9,6 +9,7 @@ mod folder;
 mod library;
 #[cfg(unix)]
 mod limits;
+mod outcome;
 mod plugins;
 mod size;
 mod support;

@@ -180,7 +180,7 @@ impl Gauges {
         loop {
             let time = self.samples_taken as f64 * self.interval;
             if time > after.min(self.duration) * (1.0 + 1e-9) {
-                return Ok(());
+                return recorder.step(after, &self.values[1][..self.sample.len()]);
             }
             let share = if after > before { (time - before) / (after - before) } else { 1.0 };
             for (index, value) in self.sample.iter_mut().enumerate() {

@@ -19,7 +19,7 @@ __all__ = [
 VERSION: str
 
 # The summary and the scenarios as JSON, their verdicts, each pipe's number of points, and the rows.
-_SweepTables: TypeAlias = tuple[str, str, list[str], list[tuple[str, int]], bytearray]
+_SweepTables: TypeAlias = tuple[str, str, list[list[str]], list[tuple[str, int]], bytearray]
 
 def main(arguments: Sequence[str]) -> int: ...
 def open_sweep_results(folder: Path) -> _SweepTables: ...

@@ -64,6 +64,16 @@ class Results:
         """The extremes, verdict, warnings and grid, with the keys of `summary.json`."""
         return dict(json.loads(self._native.summary()))
 
+    @property
+    def outcome(self) -> str:
+        """`pass`, `fail`, `inconclusive` or `no limits`; `unknown` if stored without one."""
+        return str(self.summary["outcome"])
+
+    @property
+    def findings(self) -> list[dict[str, Any]]:
+        """What bears on the outcome, each with its `code`, `effect`, `subject` and `message`."""
+        return list(self.summary["findings"])
+
     @cached_property
     def series(self) -> Table:
         """The probes' histories: `time_s`, then columns such as `gate.head_m`."""
@@ -100,4 +110,5 @@ class Results:
         low, high = (extremes[f"pressure_head_{end}"]["value"] for end in ("min", "max"))
         state = "" if self.summary["complete"] else ", incomplete"
         title = self.summary["title"]
-        return f"<kinepipe.Results {title!r}: pressure head {low:.2f} to {high:.2f} m{state}>"
+        pressures = f"pressure head {low:.2f} to {high:.2f} m"
+        return f"<kinepipe.Results {title!r}: {self.outcome}, {pressures}{state}>"

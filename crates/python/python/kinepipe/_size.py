@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from kinepipe._case import Case, PathLike, native_case
 from kinepipe._device import Device
@@ -24,7 +25,11 @@ class Sizing:
     monotonic: bool
     """If false, a value that was not tried may do better than the answer, or fail beyond it."""
     trials: Table
-    """Each `value` tried, whether it `passes`, its extreme pressures and its `margin_m`."""
+    """Each `value` tried, whether it `passes`, its `outcome`, `findings`, pressures and margin."""
+    outcome: str | None = None
+    """The answer's outcome. In format 1 it may be other than `pass`."""
+    findings: list[dict[str, Any]] = field(default_factory=list)
+    """The answer's findings."""
 
 
 def size(
@@ -61,7 +66,5 @@ def size(
     warn(found["warnings"])
     if not found["monotonic"]:
         warn([f"the response to `{key}` is not monotonic; look at the trials"])
-    trials = of_records(found["trials"])
-    return Sizing(
-        value=found["value"], unit=found["unit"], monotonic=found["monotonic"], trials=trials
-    )
+    answer = {key: found[key] for key in ("value", "unit", "monotonic", "outcome", "findings")}
+    return Sizing(**answer, trials=of_records(found["trials"]))

@@ -33,9 +33,9 @@ class SweepResults:
     """One row a scenario, with the columns of `sweep.csv`."""
 
     def __init__(self, swept: _native._SweepTables) -> None:
-        summary, scenarios, verdicts, pipes, rows = swept
+        summary, scenarios, words, pipes, rows = swept
         self.summary = json.loads(summary)
-        each = zip(json.loads(scenarios), verdicts, strict=True)
+        each = zip(json.loads(scenarios), words, strict=True)
         self.scenarios = of_records([_row(self.summary["keys"], *both) for both in each])
         columns = of_rows(WORST, rows)
         names = column(list(self.scenarios["scenario"]))
@@ -47,16 +47,27 @@ class SweepResults:
         """Reads the folder of a sweep."""
         return cls(_native.open_sweep_results(Path(folder)))
 
+    @property
+    def outcome(self) -> str:
+        """The worst outcome of any scenario."""
+        return str(self.summary["outcome"])
+
+    @property
+    def findings(self) -> list[dict[str, Any]]:
+        """The first few findings of each code, over all scenarios."""
+        return list(self.summary["findings"])
+
     def envelope(self, pipe: str | None = None) -> Table:
         """The worst case along one pipe, or along all, with the columns of `worst-envelope.csv`."""
         return self._envelopes.of(pipe)
 
     def __repr__(self) -> str:
         title, count, failed = (self.summary[key] for key in ("title", "scenarios", "failed"))
-        return f"<kinepipe.SweepResults {title!r}: {count} scenarios, {failed} failed>"
+        tally = f"{count} scenarios, {failed} failed"
+        return f"<kinepipe.SweepResults {title!r}: {self.outcome}, {tally}>"
 
 
-def _row(keys: Sequence[str], scenario: Mapping[str, Any], verdict: str) -> dict[str, object]:
+def _row(keys: Sequence[str], scenario: Mapping[str, Any], words: list[str]) -> dict[str, object]:
     values = {setting["key"]: _plain(setting["value"]) for setting in scenario["values"]}
     extremes = {name: (scenario["extremes"] or {}).get(name, {}) for name in EXTREMES}
     row = {"scenario": scenario["name"], **{key: values.get(key) for key in keys}}
@@ -66,7 +77,8 @@ def _row(keys: Sequence[str], scenario: Mapping[str, Any], verdict: str) -> dict
         for part, absent in (("pipe", ""), ("x_m", None), ("node", ""), ("time_s", None)):
             row[f"{name}_{part}"] = extreme.get(part, absent)
     row["cavity_volume_max_m3"] = scenario["extremes"] and scenario["cavity_volume_max_m3"]
-    return {**row, "verdict": verdict, "message": scenario["message"]}
+    row["outcome"], row["findings"], row["verdict"] = scenario["outcome"], *words
+    return {**row, "message": scenario["message"]}
 
 
 def _plain(toml: str) -> object:

@@ -6,7 +6,7 @@ mod union;
 use kinepipe_results::printable;
 use kinepipe_results::{Column, Layout, Probe, Results};
 
-use crate::content::{Finding, Text, text, verdict};
+use crate::content::{Banner, Text, text, verdict};
 use crate::data::{Chart, Data, Index, Layer, Line, SAMPLES, describe, outline};
 use crate::page::{COMPARISON, Page};
 use crate::{Error, Measurement, Misfit};
@@ -94,7 +94,7 @@ impl Comparison {
             title: first.summary.title.clone(),
             subtitle: Text::from(names.into_iter().chain(measured).collect::<Vec<_>>().join(" · ")),
             incomplete: self.runs().filter_map(shortfall).collect(),
-            findings: self.findings(),
+            banners: self.banners(),
             tables: vec![self.extremes(), self.changes(), self.misfits()],
             warnings: warnings.collect(),
             profile_note: text![
@@ -110,11 +110,11 @@ impl Comparison {
         page.render(&data)
     }
 
-    /// The gravest finding of each run, unless there are so many that the table reads better.
-    fn findings(&self) -> Vec<Finding> {
+    /// The gravest banner of each run, unless there are so many that the table reads better.
+    fn banners(&self) -> Vec<Banner> {
         let gravest = |(name, results): (&str, &Results)| {
-            let finding = verdict::findings(results).into_iter().rev().max_by_key(|it| it.tone)?;
-            Some(Finding { detail: text!["Run ", name, ". ", finding.detail], ..finding })
+            let banner = verdict::banners(results).into_iter().rev().max_by_key(|it| it.tone)?;
+            Some(Banner { detail: text!["Run ", name, ". ", banner.detail], ..banner })
         };
         self.runs().filter(|_| self.runs.len() <= 4).filter_map(gravest).collect()
     }

@@ -10,8 +10,8 @@ impl Comparison {
         let rows = self.runs().map(|(name, results)| {
             let summary = &results.summary;
             let [.., highest, lowest] = summary.extremes.each();
-            let findings: Vec<_> =
-                verdict::findings(results).iter().map(|each| each.headline).collect();
+            let banners: Vec<_> =
+                verdict::banners(results).iter().map(|each| each.headline).collect();
             vec![
                 name.into(),
                 Text::metres(highest.value),
@@ -19,7 +19,7 @@ impl Comparison {
                 Text::metres(lowest.value),
                 verdict::whereabouts(lowest),
                 summary.cavities.as_ref().map(|all| Text::quantity(all.largest.value, "m3")).into(),
-                text![findings.join(". "), "."],
+                text![banners.join(". "), "."],
             ]
         });
         let head = [

@@ -27,7 +27,7 @@ impl Tone {
 }
 
 /// A sentence of the verdict.
-pub(crate) struct Finding {
+pub(crate) struct Banner {
     pub tone: Tone,
     pub headline: &'static str,
     pub detail: Text,

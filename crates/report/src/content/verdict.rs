@@ -1,8 +1,10 @@
 //! The opening of a page: what the extremes are, and what they mean.
 
-use kinepipe_results::{Breach, Extreme, FluidProperties, Results, Summary};
+use kinepipe_results::{
+    Breach, Effect, Extreme, Finding, FluidProperties, Outcome, Results, Summary,
+};
 
-use super::{Card, Finding, Table, Text, Tone, count, text};
+use super::{Banner, Card, Table, Text, Tone, count, text};
 
 /// Less than this below the atmosphere is rounding, as at an outlet, m.
 pub(crate) const SUCTION: f64 = -0.005;
@@ -29,14 +31,55 @@ fn boils_unchecked(Results { summary, layout, .. }: &Results) -> bool {
     !summary.cavitation && summary.extremes.pressure_head_min.value < layout.fluid.vapour_head_m
 }
 
-/// The verdict on the limits, then on low pressures if there is something to say.
-pub(crate) fn findings(results: &Results) -> Vec<Finding> {
-    [Some(limits(results)), low_pressure(results)].into_iter().flatten().collect()
+/// The outcome, then the limits and low pressures where there is more to say of them.
+pub(crate) fn banners(results: &Results) -> Vec<Banner> {
+    let summary = &results.summary;
+    let banners = [Some(limits(results)), low_pressure(results)].into_iter().flatten();
+    with_outcome(summary.outcome, &summary.reason(), &summary.findings, banners.collect())
 }
 
-fn limits(results @ Results { summary, layout, .. }: &Results) -> Finding {
+/// Puts the outcome and its findings before `others`, none of which may then look like a pass.
+pub(crate) fn with_outcome(
+    outcome: Outcome,
+    reason: &str,
+    findings: &[Finding],
+    mut others: Vec<Banner>,
+) -> Vec<Banner> {
+    let (tone, headline) = match outcome {
+        Outcome::Pass => (Tone::Good, "Pass"),
+        Outcome::Fail => (Tone::Bad, "Fail"),
+        Outcome::Inconclusive => (Tone::Caution, "Inconclusive"),
+        Outcome::NoLimits if findings.is_empty() => return others,
+        Outcome::NoLimits => (Tone::Neutral, "No limits"),
+        _ => return others,
+    };
+    others
+        .iter_mut()
+        .filter(|other| other.tone == Tone::Good)
+        .for_each(|other| other.tone = Tone::Neutral);
+    let findings = findings.iter().map(|finding| {
+        let (tone, headline) = match finding.effect {
+            Effect::Fails => (Tone::Bad, "Fails"),
+            Effect::Doubts => (Tone::Caution, "Doubt"),
+            Effect::Allowed => (Tone::Neutral, "Allowed"),
+            _ => (Tone::Neutral, "Note"),
+        };
+        Banner {
+            tone,
+            headline,
+            detail: text![Text::message(&finding.message), " (", &finding.code, ")"],
+        }
+    });
+    [Banner { tone, headline, detail: reason.into() }]
+        .into_iter()
+        .chain(findings)
+        .chain(others)
+        .collect()
+}
+
+fn limits(results @ Results { summary, layout, .. }: &Results) -> Banner {
     let verdict = &summary.verdict;
-    let finding = |tone, headline, detail| Finding { tone, headline, detail };
+    let banner = |tone, headline, detail| Banner { tone, headline, detail };
     let breaches = |pipes: usize, what: &str, worst: &[Breach]| {
         let worst = worst.first()?;
         let excess = Text::metres((worst.pressure_head_m - worst.limit_m).abs());
@@ -62,7 +105,7 @@ fn limits(results @ Results { summary, layout, .. }: &Results) -> Finding {
             breaches(verdict.pipes_below_lowest_allowed, below, &verdict.below_lowest_allowed),
             steady_breaches(results),
         ];
-        return finding(Tone::Bad, "Limits exceeded", detail);
+        return banner(Tone::Bad, "Limits exceeded", detail);
     }
     if verdict.pipes_with_limits == 0 {
         return no_limits();
@@ -71,9 +114,9 @@ fn limits(results @ Results { summary, layout, .. }: &Results) -> Finding {
     let rest = (without > 0).then(|| text![" None is given for ", count(without, "pipe"), "."]);
     let detail = text!["No pipe goes beyond the pressure limits given for it.", rest];
     if summary.complete {
-        finding(Tone::Good, "Within limits", detail)
+        banner(Tone::Good, "Within limits", detail)
     } else {
-        finding(Tone::Caution, "Within limits so far", detail)
+        banner(Tone::Caution, "Within limits so far", detail)
     }
 }
 
@@ -95,18 +138,18 @@ fn steady_breaches(Results { layout, envelopes, .. }: &Results) -> Option<Text> 
         .then(|| text!["The steady state is already beyond a limit in ", count(pipes, "pipe"), "."])
 }
 
-pub(crate) fn no_limits() -> Finding {
+pub(crate) fn no_limits() -> Banner {
     let detail = "No pipe has a pressure rating or a lowest allowed pressure, so none is judged.";
-    Finding { tone: Tone::Neutral, headline: "No limits given", detail: detail.into() }
+    Banner { tone: Tone::Neutral, headline: "No limits given", detail: detail.into() }
 }
 
-pub(crate) fn unphysical() -> Finding {
+pub(crate) fn unphysical() -> Banner {
     let detail = "The pressure falls below vapour pressure with cavitation switched off. \
                   Nothing after that moment can be relied on.";
-    Finding { tone: Tone::Bad, headline: "Unphysical pressures", detail: detail.into() }
+    Banner { tone: Tone::Bad, headline: "Unphysical pressures", detail: detail.into() }
 }
 
-fn low_pressure(results: &Results) -> Option<Finding> {
+fn low_pressure(results: &Results) -> Option<Banner> {
     let lowest = &results.summary.extremes.pressure_head_min;
     let (tone, headline, detail) = if let Some(cavities) = &results.summary.cavities {
         let detail = text![
@@ -124,7 +167,7 @@ fn low_pressure(results: &Results) -> Option<Finding> {
     } else {
         return None;
     };
-    Some(Finding { tone, headline, detail })
+    Some(Banner { tone, headline, detail })
 }
 
 pub(crate) fn whereabouts(extreme: &Extreme) -> Text {

@@ -11,16 +11,16 @@ const DEVICES: usize = 8;
 impl Builder<'_> {
     /// The devices that act or that the case itself gives, then the highest and lowest ground and
     /// the middle of the longest pipe.
-    pub(super) fn sights(&self) -> Vec<(String, Place)> {
+    pub(super) fn default_probes(&self) -> Vec<(String, Place)> {
         let system = &self.system;
-        let mut sights: Vec<(String, Place)> = Vec::new();
+        let mut probes: Vec<(String, Place)> = Vec::new();
         let mut add = |id: &str, place: Place| {
             let mut id = id.to_owned();
-            while sights.iter().any(|sight| sight.0 == id) {
+            while probes.iter().any(|probe| probe.0 == id) {
                 id += "-2";
             }
-            if sights.iter().all(|sight| sight.1 != place) {
-                sights.push((id, place));
+            if probes.iter().all(|probe| probe.1 != place) {
+                probes.push((id, place));
             }
         };
         for index in self.notable_devices() {
@@ -59,7 +59,7 @@ impl Builder<'_> {
         {
             add(&format!("{}-middle", pipe.id), Place::Pipe(index, pipe.conduit.length() / 2.0));
         }
-        sights
+        probes
     }
 
     fn notable_devices(&self) -> Vec<usize> {

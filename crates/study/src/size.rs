@@ -1,10 +1,10 @@
 //! The smallest or largest value of one key that keeps pressures within limits.
 
-use kinepipe_io::{Case, units};
+use kinepipe_io::{Case, InputError, Study, units};
 use kinepipe_plugin::Fluid;
-use kinepipe_results::Results;
+use kinepipe_results::{Finding, Outcome, Results};
 
-use crate::{Engine, Error, RunOptions, parallel, run};
+use crate::{Control, Error, Prepared, parallel};
 
 /// The trials spread over the whole range, before the search closes in.
 const SCAN: usize = 9;
@@ -50,6 +50,11 @@ pub struct Trial {
     pub failure: Option<String>,
     /// The run's warnings.
     pub warnings: Vec<String>,
+    /// What the run comes to, against the limits of the search.
+    pub outcome: Outcome,
+    /// The run's findings.
+    pub findings: Vec<Finding>,
+    passes: bool,
 }
 
 /// What a search found.
@@ -115,9 +120,9 @@ impl Search {
 }
 
 impl Trial {
-    /// Whether the run reached its end with every pressure within its limits.
+    /// Whether its outcome is a pass; in format 1, whether every pressure kept within its limits.
     pub fn passes(&self) -> bool {
-        self.margin.is_some_and(|margin| margin >= -1e-6)
+        self.passes
     }
 }
 
@@ -128,98 +133,111 @@ impl Sizing {
     }
 }
 
-impl Engine {
-    /// Scans the range, then bisects between the first trial that passes and the one before.
-    pub fn size(
-        &self,
-        case: &Case,
-        search: &Search,
-        options: &RunOptions,
-    ) -> Result<Sizing, Error> {
-        let (start, end, unit) = search.range()?;
-        search.limits(&Fluid::default())?;
-        let with = |value: f64| {
-            let value =
-                if unit.is_empty() { format!("{value:?}") } else { format!("\"{value} {unit}\"") };
-            let (mut case, setting) = (case.clone(), search.template.replace("{}", &value));
-            case.set(&search.key, &setting).map(|()| (case, setting))
+/// Scans the range, then bisects between the first trial that passes and the one before.
+pub fn size(
+    case: &Case,
+    build: impl Fn(&Case) -> Result<Study, InputError> + Sync,
+    search: &Search,
+    control: &Control,
+) -> Result<Sizing, Error> {
+    let (start, end, unit) = search.range()?;
+    search.limits(&Fluid::default())?;
+    let with = |value: f64| {
+        let value =
+            if unit.is_empty() { format!("{value:?}") } else { format!("\"{value} {unit}\"") };
+        let (mut case, setting) = (case.clone(), search.template.replace("{}", &value));
+        case.set(&search.key, &setting).map(|()| (case, setting))
+    };
+    let prepare = |case: &Case, control: &Control| {
+        let mut study = build(case)?;
+        let [highest, lowest] = search.limits(&study.system.fluid)?;
+        for pipe in &mut study.pipes {
+            pipe.pressure_head_rating = highest.or(pipe.pressure_head_rating);
+            pipe.lowest_pressure_head = lowest.or(pipe.lowest_pressure_head);
+        }
+        Ok::<_, Error>(Prepared { stops_at_failure: true, ..Prepared::new(study, control, None)? })
+    };
+    let attempt = |value: f64, control: &Control| {
+        let (case, setting) = with(value)?;
+        let mut trial = Trial {
+            value,
+            setting,
+            pressure_heads: None,
+            margin: None,
+            failure: None,
+            warnings: Vec::new(),
+            outcome: Outcome::Inconclusive,
+            findings: Vec::new(),
+            passes: false,
         };
-        let attempt = |value: f64, options: &RunOptions| {
-            let (case, setting) = with(value)?;
-            let mut trial = Trial {
-                value,
-                setting,
-                pressure_heads: None,
-                margin: None,
-                failure: None,
-                warnings: vec![],
-            };
-            match self.run_for_extremes(&case, options) {
-                Ok(results) => {
-                    let [.., high, low] = results.summary.extremes.each();
-                    trial.pressure_heads = Some([high.value, low.value]);
-                    trial.margin = Some(margin(&results, search.limits(&fluid_of(&results))?)?);
-                    trial.warnings = results.summary.warnings;
-                }
-                Err(Error::Interrupted) => return Err(Error::Interrupted),
-                Err(error) => trial.failure = Some(error.brief()),
+        match prepare(&case, control).and_then(|prepared| prepared.run_for_extremes(control)) {
+            Ok(results) => {
+                trial.margin = Some(margin(&results)?);
+                let summary = results.summary;
+                let [.., high, low] = summary.extremes.each();
+                trial.pressure_heads = Some([high.value, low.value]);
+                trial.passes = if case.format() > 1 {
+                    summary.outcome == Outcome::Pass
+                } else {
+                    summary.verdict.passes()
+                };
+                (trial.outcome, trial.findings, trial.warnings) =
+                    (summary.outcome, summary.findings, summary.warnings);
             }
-            Ok(trial)
-        };
+            Err(Error::Interrupted) => return Err(Error::Interrupted),
+            Err(error) => trial.failure = Some(error.brief()),
+        }
+        Ok(trial)
+    };
 
-        // Ranges such as 0.1 to 50 are searched by ratios, so that their small end is seen too.
-        let by_ratio = start * end > 0.0 && (start / end).max(end / start) > 4.0;
-        let digits = 2
-            + (-search.tolerance.min((end - start).abs() / start.abs().max(end.abs())).log10())
-                .ceil() as usize;
-        let between = |from: f64, to: f64, part: f64| {
-            let value =
-                if by_ratio { from * (to / from).powf(part) } else { from + (to - from) * part };
-            format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
-        };
-        let inner = (1..SCAN - 1).map(|step| between(start, end, step as f64 / (SCAN - 1) as f64));
-        let scan: Vec<f64> = [start].into_iter().chain(inner).chain([end]).collect();
-        let each = options.for_one_of(SCAN);
-        let mut trials = parallel::map(&scan, options.threads, |&value| attempt(value, &each))?;
-        if trials.iter().all(|trial| trial.failure.is_some()) {
-            // If the case is at fault whatever the value, say so in full.
-            self.prepare(&with(end)?.0, options)?;
-        }
-        // Between a limit above and one below, the values that pass may all lie between two trials.
-        for _ in 0..CLOSER_LOOKS {
-            let Some(best) = nearest_miss(&trials) else { break };
-            for gap in [best + 1, best].into_iter().filter(|&gap| gap > 0) {
-                let Some(next) = trials.get(gap) else { continue };
-                let middle = between(trials[gap - 1].value, next.value, 0.5);
-                if trials.iter().all(|trial| trial.value != middle) {
-                    trials.insert(gap, attempt(middle, &options.for_one_of(1))?);
-                }
-            }
-        }
-        while let Some(first) = trials.iter().position(Trial::passes).filter(|&first| first > 0) {
-            options.report(trials.len() as f64 / (trials.len() + 2) as f64);
-            let (fails, passes) = (trials[first - 1].value, trials[first].value);
-            let scale = passes.abs().max(if by_ratio { 0.0 } else { 1e-3 * (end - start).abs() });
-            let middle = between(fails, passes, 0.5);
-            if (passes - fails).abs() <= search.tolerance * scale
-                || middle == fails
-                || middle == passes
-            {
-                break;
-            }
-            trials.insert(first, attempt(middle, &options.for_one_of(1))?);
-        }
-        let sizing = Sizing { unit: unit.into(), not_monotonic: setback(&trials), trials };
-        run::log(sizing.answer().into_iter().flat_map(|trial| &trial.warnings));
-        Ok(sizing)
+    // Ranges such as 0.1 to 50 are searched by ratios, so that their small end is seen too.
+    let by_ratio = start * end > 0.0 && (start / end).max(end / start) > 4.0;
+    let digits = 2
+        + (-search.tolerance.min((end - start).abs() / start.abs().max(end.abs())).log10()).ceil()
+            as usize;
+    let between = |from: f64, to: f64, part: f64| {
+        let value =
+            if by_ratio { from * (to / from).powf(part) } else { from + (to - from) * part };
+        format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+    };
+    let inner = (1..SCAN - 1).map(|step| between(start, end, step as f64 / (SCAN - 1) as f64));
+    let scan: Vec<f64> = [start].into_iter().chain(inner).chain([end]).collect();
+    let each = control.for_one_of(SCAN);
+    let mut trials = parallel::map(&scan, control.threads, |&value| attempt(value, &each))?;
+    if trials.iter().all(|trial| trial.failure.is_some()) {
+        // If the case is at fault whatever the value, say so in full.
+        prepare(&with(end)?.0, &each)?;
     }
+    // Between a limit above and one below, the values that pass may all lie between two trials.
+    for _ in 0..CLOSER_LOOKS {
+        let Some(best) = nearest_miss(&trials) else { break };
+        for gap in [best + 1, best].into_iter().filter(|&gap| gap > 0) {
+            let Some(next) = trials.get(gap) else { continue };
+            let middle = between(trials[gap - 1].value, next.value, 0.5);
+            if trials.iter().all(|trial| trial.value != middle) {
+                trials.insert(gap, attempt(middle, &control.for_one_of(1))?);
+            }
+        }
+    }
+    while let Some(first) = trials.iter().position(Trial::passes).filter(|&first| first > 0) {
+        control.report(trials.len() as f64 / (trials.len() + 2) as f64);
+        let (fails, passes) = (trials[first - 1].value, trials[first].value);
+        let scale = passes.abs().max(if by_ratio { 0.0 } else { 1e-3 * (end - start).abs() });
+        let middle = between(fails, passes, 0.5);
+        if (passes - fails).abs() <= search.tolerance * scale || middle == fails || middle == passes
+        {
+            break;
+        }
+        trials.insert(first, attempt(middle, &control.for_one_of(1))?);
+    }
+    Ok(Sizing { unit: unit.into(), not_monotonic: setback(&trials), trials })
 }
 
 /// The trial with the best margin, if none passes.
 fn nearest_miss(trials: &[Trial]) -> Option<usize> {
     let margins = trials.iter().enumerate().filter_map(|(at, trial)| Some((at, trial.margin?)));
     let (best, _) = margins.max_by(|a, b| a.1.total_cmp(&b.1))?;
-    (!trials[best].passes()).then_some(best)
+    (!trials.iter().any(Trial::passes)).then_some(best)
 }
 
 /// The first pass followed by a failure, or else the largest fall in margin that is not mere noise.
@@ -235,17 +253,10 @@ fn setback(trials: &[Trial]) -> Option<[usize; 2]> {
     relapse.or(largest).map(|at| [at - 1, at])
 }
 
-fn fluid_of(results: &Results) -> Fluid {
-    let (mut fluid, stored) = (Fluid::default(), results.layout.fluid);
-    (fluid.density, fluid.gravity) = (stored.density_kg_m3, stored.gravity_m_s2);
-    fluid.atmospheric_pressure = stored.atmospheric_pressure_pa;
-    fluid
-}
-
-fn margin(results: &Results, [highest, lowest]: [Option<f64>; 2]) -> Result<f64, Error> {
+fn margin(results: &Results) -> Result<f64, Error> {
     let margins = results.layout.pipes.iter().zip(results.verdicts()).flat_map(|(pipe, found)| {
-        let above = highest.or(pipe.rating_m).map(|limit| limit - found.pressure_head_max_m);
-        let below = lowest.or(pipe.lowest_allowed_m).map(|limit| found.pressure_head_min_m - limit);
+        let above = pipe.rating_m.map(|limit| limit - found.pressure_head_max_m);
+        let below = pipe.lowest_allowed_m.map(|limit| found.pressure_head_min_m - limit);
         above.into_iter().chain(below)
     });
     margins.reduce(f64::min).ok_or_else(|| {

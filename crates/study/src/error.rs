@@ -40,6 +40,11 @@ impl Error {
     }
 
     #[doc(hidden)]
+    pub fn incomplete(results: Results, folder: Option<PathBuf>) -> Self {
+        Self::Incomplete { results: results.into(), folder }
+    }
+
+    #[doc(hidden)]
     pub fn refusal(cause: impl ToString, remedy: impl AsRef<str>) -> Self {
         InputError::new(cause.to_string()).with_remedy(remedy).into()
     }
