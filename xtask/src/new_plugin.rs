@@ -129,7 +129,7 @@ fn check_name(name: &str, root: &Path, is_member: bool) -> Result<()> {
 
 fn manifest(name: &str, root: &Path, is_member: bool) -> String {
     let dependency = |folder: &str, features: &str| match is_member {
-        true => format!("kinepipe-{folder}.workspace = true"),
+        true => format!("kinepipe-{folder} = {{ path = \"../../crates/{folder}\"{features} }}"),
         false => {
             // A JSON string is a TOML string too.
             let path = Value::from(root.join("crates").join(folder).to_string_lossy());
@@ -163,7 +163,7 @@ doctest = false
 {kit}
 
 [dev-dependencies]
-# Add the feature "report" if a test needs report.html.
+# The feature "full" adds report.html and files that are not UTF-8, and takes longer to build.
 {testkit}
 {}"#,
         if is_member { "" } else { own_workspace }

@@ -1,5 +1,6 @@
 //! The scaffold. Its code and snapshots are the templates', which are tested where they stand.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Output};
@@ -36,6 +37,16 @@ fn it_writes_a_crate_that_stands_alone() {
         for dependency in dependencies {
             assert!(Path::new(dependency["path"].as_str().unwrap()).join("Cargo.toml").is_file());
         }
+
+        let mut cargo = Command::new(env!("CARGO"));
+        let tree = cargo.args(["tree", "--offline", "--prefix=none"]).current_dir(&folder).output();
+        let tree = String::from_utf8(tree.unwrap().stdout).unwrap();
+        let crates: BTreeSet<_> = tree.lines().map(|line| line.trim_end_matches(" (*)")).collect();
+        assert!(
+            crates.len() > 2 && crates.len() <= 70,
+            "{} crates slow a first test: {crates:#?}",
+            crates.len()
+        );
 
         fs::write(folder.join("src/lib.rs"), "my work").unwrap();
         assert_eq!(new_plugin(arguments, &folder).status.code(), Some(2));

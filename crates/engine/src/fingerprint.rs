@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use kinepipe_io::{Case, limits};
+use kinepipe_input::limits;
+use kinepipe_io::Case;
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 /// The version, and the digest that `build.rs` takes of the source.

@@ -1,9 +1,9 @@
 //! The page that goes into a result folder.
 
-#[cfg(feature = "report")]
+#[cfg(feature = "full")]
 pub(crate) use kinepipe_report::{render as of_run, sweep as of_sweep};
 use kinepipe_results::{ResultsError, Staging};
-#[cfg(not(feature = "report"))]
+#[cfg(not(feature = "full"))]
 pub(crate) use {absent as of_run, absent as of_sweep};
 
 /// The page's name.
@@ -14,9 +14,9 @@ pub(crate) fn with_page<'a>(files: &[&'a str], wanted: bool) -> Vec<&'a str> {
     files.iter().copied().chain(wanted.then_some(PAGE)).collect()
 }
 
-#[cfg(not(feature = "report"))]
+#[cfg(not(feature = "full"))]
 pub(crate) fn absent<T>(_results: &T) -> Result<String, &'static str> {
-    Err("this program is built without the `report` feature of kinepipe-testkit")
+    Err("this program is built without the feature `full` of kinepipe-testkit")
 }
 
 /// A page that cannot be drawn must not cost the user the numbers.

@@ -3,8 +3,6 @@
 use std::fmt;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-
 use crate::text::printable;
 
 /// How many characters of a long line are quoted on either side of the fault.
@@ -14,8 +12,7 @@ const CONTEXT: usize = 60;
 ///
 /// It displays as the cause, the quoted line and the remedy, with no `error:` in front. Control
 /// characters are escaped, so it is safe to print.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[error("{0}")]
+#[derive(Debug, Clone, PartialEq)]
 pub struct InputError(Box<Fault>);
 
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -127,17 +124,27 @@ impl Fault {
     }
 }
 
-impl fmt::Display for Fault {
+impl std::error::Error for InputError {}
+
+impl fmt::Display for InputError {
+    #[cfg(not(feature = "full"))]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut group = Group::with_title(Level::ERROR.no_name().primary_title(self.title()));
-        if let Some(quote) = &self.quote {
+        f.write_str(&self.brief())
+    }
+
+    #[cfg(feature = "full")]
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+        let fault = &self.0;
+        let mut group = Group::with_title(Level::ERROR.no_name().primary_title(fault.title()));
+        if let Some(quote) = &fault.quote {
             let snippet = Snippet::source(&quote.text).line_start(quote.line);
             let mark = AnnotationKind::Primary.span(quote.marked.clone());
-            group = group.element(snippet.path(self.file.as_deref()).annotation(mark));
-        } else if let Some(file) = &self.file {
+            group = group.element(snippet.path(fault.file.as_deref()).annotation(mark));
+        } else if let Some(file) = &fault.file {
             group = group.element(Origin::path(file));
         }
-        if let Some(remedy) = &self.remedy {
+        if let Some(remedy) = &fault.remedy {
             group = group.element(Level::HELP.message(remedy));
         }
         f.write_str(&Renderer::plain().term_width(4 * CONTEXT).render(&[group]))

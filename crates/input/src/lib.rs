@@ -1,5 +1,7 @@
 //! What every reader of input shares: decoded text, places in it, errors that quote them, and limits.
 
+#[cfg_attr(not(feature = "full"), path = "utf8_only.rs")]
+mod encodings;
 pub mod error;
 pub mod limits;
 pub mod source;

@@ -37,3 +37,20 @@ def test_size_finds_michauds_closing_time(line):
     assert sizing.value == pytest.approx(5, rel=0.03)
     assert sizing.monotonic
     assert (sizing.trials["passes"] == (sizing.trials["value"] >= sizing.value)).all()
+
+
+def test_runs_sweeps_and_sizing_give_their_outcome_and_findings(line):
+    line.set("pipe.line.pressure_rating", "320 m")
+    # The downsurge of 100 m reaches the gate after 2 s.
+    short = kinepipe.run(line)
+    assert (short.outcome, short.findings[0]["code"]) == ("inconclusive", "too-short")
+    assert "inconclusive" in repr(short)
+
+    swept = kinepipe.sweep(line.with_values({"sweep": {"run.duration": [1.5, 4]}}))
+    assert swept.scenarios["outcome"].tolist() == ["inconclusive", "pass"]
+    assert swept.scenarios["findings"].tolist() == ["too-short", ""]
+    assert (swept.outcome, swept.findings[0]["subject"]) == ("inconclusive", "line")
+
+    sizing = kinepipe.size(line, "device.lake.head", 200, 240, largest=True)
+    assert sizing.value == pytest.approx(220, abs=3)
+    assert (sizing.outcome, sizing.findings[0]["code"]) == ("inconclusive", "too-short")

@@ -15,8 +15,10 @@ const PERIOD_OVER_FIRST_RECORD: f64 = 4.0;
 const RECORD: f64 = 0.01;
 /// A head that moves more slowly is no surge, but a storage tank that fills or empties, m/s.
 const DRIFT: f64 = 0.002;
-/// A later extreme matters if it adds this share of the widest swing: to the whole, or to one pipe.
+/// A later extreme matters if it adds this share of the widest swing: overall, or in a main pipe.
 const GROWTH: [f64; 2] = [0.02, 0.05];
+/// A main pipe has this share of the whole length. Some branch of a network always has more to come.
+const MAIN_PIPE: f64 = 0.1;
 /// The most pipes, and the most devices, that are watched.
 const WATCHED: usize = 24;
 /// The coarse grid keeps at least this many cells, and one for every other pipe.
@@ -136,19 +138,27 @@ fn later_extreme(
     let within = rest.transient(&rest.grid(settings).ok()?, &[]).ok()?.run(&mut recording);
     let [before, after] = [&within, &ahead.outcome].map(|run| Extents::new(rest, run, &[], &[]));
     let (swing, drift) = (after.overall[1].scale, DRIFT * (ahead.outcome.time - duration));
+    let length: f64 = rest.layout.pipes.iter().map(|pipe| pipe.length_m).sum();
     let mut worst: Option<(f64, usize, &str, f64)> = None;
     for (pipe, details) in rest.study.pipes.iter().enumerate() {
         let limits = [details.lowest_pressure_head, details.pressure_head_rating];
+        let is_main = rest.layout.pipes[pipe].length_m >= MAIN_PIPE * length;
         for (end, sign) in [-1.0, 1.0].into_iter().enumerate() {
             let later = after.pressures[pipe].range[end];
             let growth = sign * (later - before.pressures[pipe].range[end]);
             let room =
                 limits[end].map(|limit| sign * (limit - reported.pressures[pipe].range[end]));
-            let matters = growth - drift > GROWTH[1] * swing
+            // The coarse grid may see only half of the growth.
+            let matters = is_main && growth - drift > GROWTH[1] * swing
                 || sign * (later - before.overall[1].range[end]) - drift > GROWTH[0] * swing
-                || room.is_some_and(|room| room >= 0.0 && growth > room && growth > drift);
+                || room.is_some_and(|room| room >= 0.0 && 2.0 * growth > room && growth > drift);
             if matters && worst.is_none_or(|(most, ..)| growth > most) {
-                worst = Some((growth, pipe, ["falls", "rises"][end], later));
+                worst = Some((
+                    growth,
+                    pipe,
+                    ["falls", "rises"][end],
+                    reported.pressures[pipe].range[end] + sign * growth,
+                ));
             }
         }
     }

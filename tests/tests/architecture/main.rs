@@ -26,6 +26,7 @@ const ARROWS: &[(&str, &[&str])] = &[
     (
         "engine",
         &[
+            "input",
             "plugin",
             "model",
             "boundary-conditions",
