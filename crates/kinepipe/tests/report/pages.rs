@@ -78,7 +78,8 @@ fn the_numbers_are_the_summarys(browser: &mut Browser, summary: &Value) {
     assert_near(top(browser, "#head-profile", "Highest head"), head, 1e-3);
     assert_near(top(browser, "#pressure-profile", "Highest pressure"), highest, 1e-3);
     assert_eq!(top(browser, "#head-profile", "Rating"), 270.0);
-    assert!(browser.text(".verdict").starts_with("Limits exceeded."));
+    assert!(browser.text(".verdict").starts_with("Fail."));
+    assert!(browser.text("#verdict").contains("Limits exceeded."));
     assert_eq!(browser.text(&cell("above-rating", 1, 1)), "lower");
     assert!(browser.text("#inputs").contains(&format!("Cells{}", summary["cells"])));
     assert_eq!(browser.evaluate("document.querySelector('.incomplete')"), Value::Null);
@@ -209,7 +210,8 @@ fn a_sweep(browser: &mut Browser) {
     assert_near(number(browser, &cell("scenario-table", 2, 3)), highest, 0.0051);
     assert_near(top(browser, "#pressure-profile", "Highest pressure"), highest, 1e-3);
     assert_near(top(browser, "#scenario-extremes", "Highest pressure"), highest, 1e-3);
-    assert!(browser.text(".verdict").contains("2 of 3 scenarios"));
+    assert!(browser.text(".verdict").starts_with("Fail. By scenario: 2 fail"));
+    assert!(browser.text("#verdict").contains("2 of 3 scenarios"));
     browser.drag("#map", [0.75, 0.5], [0.75, 0.5]);
     assert!(browser.text("#place dd").ends_with("in scenario 2"));
     assert!(browser.text("#place dl > :nth-child(2) dd").ends_with("in scenario 1"));
