@@ -59,6 +59,12 @@ fn lines(seed: u64) -> Vec<String> {
     lines
 }
 
+/// Whether a pump drives water round a sealed loop, where it may be trapped at any pressure.
+fn traps_water(Steady { study, state }: &Steady) -> bool {
+    let mut pipes = study.system.pipes.iter().zip(&state.pipe_discharges);
+    pipes.any(|(pipe, flow)| state.isolated[pipe.from] && *flow > 1e-5)
+}
+
 /// What is wrong with the network of this seed, if anything.
 fn fault(seed: u64) -> Result<(), String> {
     let (mut lines, mut first) = (lines(seed), None::<Steady>);
@@ -68,10 +74,14 @@ fn fault(seed: u64) -> Result<(), String> {
         let study = network.study(&format).map_err(|error| error.brief())?;
         let state = steady_state(&study.system).map_err(|error| error.to_string())?;
         let steady = Steady { study, state };
-        // Water that a pump drives round a sealed loop may be trapped at any pressure.
-        let mut pipes = steady.study.system.pipes.iter().zip(&steady.state.pipe_discharges);
-        let trapped = pipes.any(|(pipe, flow)| steady.state.isolated[pipe.from] && *flow > 1e-5);
+        let mut warnings = steady.state.warnings.iter().map(ToString::to_string);
+        let starves =
+            |text: &str| text.contains("cut the demand off") && !lines.join("").contains("PDA");
+        if let Some(warning) = warnings.find(|text| text.contains("at rest") || starves(text)) {
+            return Err(warning);
+        }
         if let Some(first) = &first {
+            let trapped = traps_water(first) || traps_water(&steady);
             for node in &first.study.system.nodes {
                 let heads = [first, &steady].map(|steady| steady.head(&node.id));
                 if (heads[0] - heads[1]).abs() > 1e-3 && !trapped {
@@ -80,9 +90,8 @@ fn fault(seed: u64) -> Result<(), String> {
             }
         } else {
             let drift = network.run(0.3, &format).drift();
-            if drift > 1e-4 || steady.state.warnings.iter().any(|it| it.message.contains("at rest"))
-            {
-                return Err(format!("it drifts by {drift} m: {:?}", steady.state.warnings));
+            if drift > 1e-4 {
+                return Err(format!("it drifts by {drift} m"));
             }
             first = Some(steady);
         }
@@ -91,7 +100,7 @@ fn fault(seed: u64) -> Result<(), String> {
     Ok(())
 }
 
-fn assert_sound(seeds: std::ops::Range<u64>) {
+fn assert_sound(seeds: impl Iterator<Item = u64>) {
     let told = |seed| fault(seed).err().map(|fault| format!("seed {seed}: {fault}"));
     let faults: Vec<_> = seeds.filter_map(told).collect();
     assert!(faults.is_empty(), "{} faults:\n{}", faults.len(), faults.join("\n"));
@@ -99,7 +108,8 @@ fn assert_sound(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn each_stays_at_rest_and_has_the_same_heads_with_its_lines_shuffled() {
-    assert_sound(0..150);
+    // The later seeds have each found a fault.
+    assert_sound((0..150).chain([261, 291, 570, 626, 952, 1242, 1328, 3134, 3698, 7386, 7612]));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use crate::layer::{Entry, Item, Map, Value};
+use crate::layer::{Entry, Map, Value};
 use crate::source::Span;
 
 /// A table of a case's keys, from [`NetworkFile::layer`](super::NetworkFile::layer).
@@ -18,7 +18,7 @@ pub struct Layer {
 pub struct LayerValue(Value, Option<Span>);
 
 impl Layer {
-    /// Adds a key. One that is given twice is refused when the case is built.
+    /// Adds a key, which must be new.
     pub fn set(
         &mut self,
         key: impl Into<Cow<'static, str>>,
@@ -39,8 +39,9 @@ impl Layer {
         if needed { self.set(key, value) } else { self }
     }
 
-    /// Adds the table `[group.id]`, such as `[pipe.main]`.
-    pub fn add(&mut self, group: &'static str, id: &str, table: Layer) {
+    /// Adds the table `[group.id]`, such as `[pipe.main]`. An id that comes twice is an error in the file.
+    pub fn add(&mut self, group: &'static str, id: &str, mut table: Layer) {
+        table.map.entries.shrink_to_fit();
         if self.map.get(group).is_none() {
             self.map.push(group, Map::default(), self.span);
         }
@@ -64,25 +65,22 @@ macro_rules! values {
 values!(f64, bool, &'static str, String, [f64; 2], Vec<[f64; 2]>);
 
 impl From<Layer> for LayerValue {
-    fn from(layer: Layer) -> Self {
+    fn from(mut layer: Layer) -> Self {
+        layer.map.entries.shrink_to_fit();
         Self(layer.map.into(), Some(layer.span))
     }
 }
 
 impl Map {
-    /// A key that this table, or one within it, has twice.
+    /// A top-level key that is given twice, or an id under one.
     pub(crate) fn repeated(&self) -> Option<&Entry> {
-        let mut seen =
-            (self.entries.len() > 16).then(|| HashSet::with_capacity(self.entries.len()));
-        self.entries.iter().enumerate().find_map(|(place, entry)| {
-            let is_new = match &mut seen {
-                Some(seen) => seen.insert(&entry.key),
-                None => self.entries[..place].iter().all(|earlier| earlier.key != entry.key),
-            };
-            match &entry.item {
-                Item { value: Value::Map(inner), .. } if is_new => inner.repeated(),
-                _ => (!is_new).then_some(entry),
-            }
+        let groups = self.entries.iter().filter_map(|entry| match &entry.item.value {
+            Value::Map(group) => Some(group),
+            _ => None,
+        });
+        groups.chain([self]).find_map(|table| {
+            let mut seen = HashSet::with_capacity(table.entries.len());
+            table.entries.iter().find(|entry| !seen.insert(&entry.key))
         })
     }
 }

@@ -8,34 +8,37 @@ const STILL: f64 = 1e-3;
 /// A step that ends at time zero, so before any event, and too short for a tank to move in.
 const LAST_MOMENT: Clock = Clock { time: -0.5e-4, time_step: 1e-4 };
 
-/// Names the place that is furthest from rest, if one is not at rest.
-///
-/// `losses` are the pipes'. `fresh` devices are held to their steady equations, and `started` ones
-/// to their transient equations. Format 1 lets a device begin an event by having the two differ.
-pub(super) fn unrest(
-    system: &System,
-    steady: &SteadyState,
-    losses: &[f64],
-    [fresh, started]: [&[Running]; 2],
-) -> Option<Warning> {
-    let pipes = system.pipes.iter().zip(losses).enumerate().map(|(index, (pipe, loss))| {
-        (Place::Pipe(index, 0.0), (steady.heads[pipe.from] - steady.heads[pipe.to] - loss).abs())
-    });
-    let devices = fresh.iter().zip(started).enumerate().map(|(index, (fresh, started))| {
-        let mut height = wave(fresh, Clock::STEADY, steady, index);
-        if started.placed.parameters.format() > 1 {
-            height = height.max(wave(started, LAST_MOMENT, steady, index));
+/// The place that would launch the highest wave, of those seen so far.
+#[derive(Default)]
+pub(super) struct Unrest(Option<(Place, f64)>);
+
+impl Unrest {
+    pub fn note(&mut self, place: Place, height: f64) {
+        if height.abs() > self.0.map_or(STILL, |worst| worst.1) {
+            self.0 = Some((place, height.abs()));
         }
-        (Place::Device(index), height)
-    });
-    let moving = pipes.chain(devices).filter(|&(_, height)| height > STILL);
-    let (place, height) = moving.max_by(|a, b| a.1.total_cmp(&b.1))?;
-    let message = format!(
-        "the run does not start at rest: the equation here misses the steady state by {height:.3} m \
-         of head, so a wave starts with no event. Check its parameters; a plugin must follow its \
-         steady equation until `time` is 0"
-    );
-    Some(Warning::new(system.subject(place), None, message))
+    }
+
+    /// Holds devices to their steady equations or, once `started`, to their transient ones.
+    pub fn note_devices(&mut self, devices: &[Running], started: bool, steady: &SteadyState) {
+        let clock = if started { LAST_MOMENT } else { Clock::STEADY };
+        for (index, device) in devices.iter().enumerate() {
+            // Format 1 lets a device begin an event by having the two differ.
+            if !started || device.placed.parameters.format() > 1 {
+                self.note(Place::Device(index), wave(device, clock, steady, index));
+            }
+        }
+    }
+
+    pub fn warning(&self, system: &System) -> Option<Warning> {
+        let (place, height) = self.0?;
+        let message = format!(
+            "the run does not start at rest: the equation here misses the steady state by \
+             {height:.3} m of head, so a wave starts with no event. Check its parameters; a plugin \
+             must follow its steady equation until `time` is 0"
+        );
+        Some(Warning::new(system.subject(place), None, message))
+    }
 }
 
 /// The height of the wave that a device would send into its pipes, m.

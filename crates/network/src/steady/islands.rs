@@ -62,7 +62,10 @@ impl Solver<'_> {
         }
         self.spread(&islands, &mut known, FILLING)?;
         let mut unfed: Vec<_> = known.iter().map(|known| !known).collect();
-        circulating.iter().flat_map(|island| &island.nodes).for_each(|&node| unfed[node] = true);
+        // Their heads stay arbitrary, but consumers in them get another try.
+        for &node in circulating.iter().flat_map(|island| &island.nodes) {
+            unfed[node] = !self.isolated[node];
+        }
         while self.spread(&islands, &mut known, DRAINING)? {
             self.spread(&islands, &mut known, FILLING)?;
         }
@@ -77,18 +80,25 @@ impl Solver<'_> {
     /// which a pump drives it round through a regulating valve, and those that can move as one.
     fn idle_islands(&self) -> Result<(Vec<Island>, Vec<Island>), Error> {
         let mut admittances = self.admittances[self.pipes.len()..].to_vec();
-        let mut regulated = vec![false; self.heads.len()];
         for (device, admittance) in admittances.iter_mut().enumerate() {
-            let (placed, answers) = (&self.system.devices[device], admittance.from + admittance.to);
-            if answers > SHUT && self.is_idle(device) && !self.passes_both_ways(device)? {
+            let answers = admittance.from + admittance.to > SHUT;
+            if answers && self.is_idle(device) && !self.passes_both_ways(device)? {
                 *admittance = Admittance::default();
-            } else if placed.to.is_some() && (admittance.from > SHUT) != (admittance.to > SHUT) {
-                regulated[placed.from] = true;
             }
         }
         let mut islands = self.zones.islands(self.system, &admittances);
         islands.retain(|island| island.border.iter().all(|&(device, _)| self.is_idle(device)));
-        Ok(islands.into_iter().partition(|island| island.nodes.iter().any(|&node| regulated[node])))
+        // Within an island, until a device is seen to act on the heads themselves.
+        let mut movable = vec![false; self.heads.len()];
+        islands.iter().flat_map(|island| &island.nodes).for_each(|&node| movable[node] = true);
+        for (device, placed) in self.system.devices.iter().enumerate() {
+            if movable[placed.from] && placed.to.is_some() && !self.is_idle(device) {
+                let at = |rise| self.response(device, [rise; 2], self.next(device));
+                let change = at(FARTHEST)?.free - at(-FARTHEST)?.free;
+                movable[placed.from] = change.abs() < 0.5 * self.next(device).abs();
+            }
+        }
+        Ok(islands.into_iter().partition(|island| island.nodes.iter().any(|&node| !movable[node])))
     }
 
     /// Moves each island to where the devices that could fill it from `known` heads just shut, or

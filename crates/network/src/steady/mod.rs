@@ -15,12 +15,14 @@ use crate::{Error, Gauge, Place, SteadyState, Subject, System, Warning};
 pub fn steady_state(system: &System) -> Result<SteadyState, Error> {
     let mut solver = newton::Solver::new(system)?;
     let mut steady = solver.solve()?;
-    let mut losses = Vec::with_capacity(system.pipes.len());
-    for (pipe, &discharge) in solver.pipes.iter_mut().zip(&steady.pipe_discharges) {
-        losses.push(pipe.start(discharge)?.0);
+    let mut unrest = guard::Unrest::default();
+    for (index, (pipe, placed)) in solver.pipes.iter_mut().zip(&system.pipes).enumerate() {
+        let (loss, _) = pipe.start(steady.pipe_discharges[index])?;
+        let fall = steady.heads[placed.from] - steady.heads[placed.to];
+        unrest.note(Place::Pipe(index, 0.0), fall - loss);
         steady.warnings.extend(pipe.take_warnings());
     }
-    let fresh = std::mem::take(&mut solver.devices);
+    unrest.note_devices(&solver.devices, false, &steady);
     drop(solver);
 
     let devices = Running::all_started(system, &steady)?;
@@ -30,7 +32,8 @@ pub fn steady_state(system: &System) -> Result<SteadyState, Error> {
     steady.warnings.extend(boiling(system, &steady)?);
     steady.warnings.extend(devices.iter().flat_map(Running::take_warnings));
     steady.findings.extend(devices.iter().flat_map(Running::take_findings));
-    steady.warnings.extend(guard::unrest(system, &steady, &losses, [&fresh, &devices]));
+    unrest.note_devices(&devices, true, &steady);
+    steady.warnings.extend(unrest.warning(system));
     Ok(steady)
 }
 

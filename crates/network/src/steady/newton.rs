@@ -96,7 +96,7 @@ impl<'a> Solver<'a> {
 
     pub fn solve(&mut self) -> Result<SteadyState, Error> {
         let mut start = (self.heads.clone(), self.discharges.clone());
-        let mut outcome = self.iterate(0)?;
+        let mut outcome = self.iterate(0, false)?;
         for rounds in SPLITTING_ROUNDS {
             if outcome.is_ok() {
                 break;
@@ -106,13 +106,19 @@ impl<'a> Solver<'a> {
             self.step_limits.fill(DISCHARGE_STEP);
             self.split(rounds)?;
             start = (self.heads.clone(), self.discharges.clone());
-            outcome = self.iterate(1)?;
+            outcome = self.iterate(1, Some(&rounds) == SPLITTING_ROUNDS.last())?;
         }
         outcome
     }
 
     /// Iterates from the present flow. The inner error is one that another start may not meet.
-    fn iterate(&mut self, first: usize) -> Result<Result<SteadyState, Error>, Error> {
+    ///
+    /// Only the last start may leave consumers cut off whom something could supply.
+    fn iterate(
+        &mut self,
+        first: usize,
+        is_last: bool,
+    ) -> Result<Result<SteadyState, Error>, Error> {
         let (mut reconnections, mut stuck) = (0, None);
         for iteration in first..MOST_ITERATIONS {
             self.linearise(iteration)?;
@@ -126,8 +132,10 @@ impl<'a> Solver<'a> {
                 }
                 let unfed = self.rest()?;
                 let reconnected = self.isolated.iter().zip(&unfed).any(|(&was, &is)| was && !is);
-                if !reconnected || reconnections == RECONNECTIONS {
+                if !reconnected || reconnections == RECONNECTIONS && is_last {
                     return Ok(Ok(self.result(&unfed)));
+                } else if reconnections == RECONNECTIONS {
+                    break;
                 }
                 reconnections += 1;
                 self.isolated
