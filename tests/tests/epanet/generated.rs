@@ -109,7 +109,9 @@ fn assert_sound(seeds: impl Iterator<Item = u64>) {
 #[test]
 fn each_stays_at_rest_and_has_the_same_heads_with_its_lines_shuffled() {
     // The later seeds have each found a fault.
-    assert_sound((0..150).chain([261, 291, 570, 626, 952, 1242, 1328, 3134, 3698, 7386, 7612]));
+    assert_sound(
+        (0..150).chain([261, 291, 570, 626, 952, 1145, 1242, 1328, 3134, 3698, 4210, 6121, 7386]),
+    );
 }
 
 #[test]

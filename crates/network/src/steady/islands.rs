@@ -8,6 +8,8 @@ use crate::tangent::Admittance;
 
 /// A device that no move of this size opens is shut for good, m.
 const FARTHEST: f64 = 1e4;
+/// Newton's method leaves less than this going round a loop of still water, m³/s.
+const CIRCULATION: f64 = 1e-5;
 /// Rings and chains of islands are put to rest in at most this many passes.
 const PASSES: usize = 500;
 /// The way that an island's heads move to draw water in, and to push it out.
@@ -92,7 +94,8 @@ impl Solver<'_> {
         let mut movable = vec![false; self.heads.len()];
         islands.iter().flat_map(|island| &island.nodes).for_each(|&node| movable[node] = true);
         for (device, placed) in self.system.devices.iter().enumerate() {
-            if movable[placed.from] && placed.to.is_some() && !self.is_idle(device) {
+            if movable[placed.from] && placed.to.is_some() && self.next(device).abs() > CIRCULATION
+            {
                 let at = |rise| self.response(device, [rise; 2], self.next(device));
                 let change = at(FARTHEST)?.free - at(-FARTHEST)?.free;
                 movable[placed.from] = change.abs() < 0.5 * self.next(device).abs();
