@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use kinepipe_epanet::Epanet;
 use kinepipe_io::import::NetworkReader;
-use kinepipe_io::{Case, InputError, Study};
+use kinepipe_io::{Case, Catalogue, InputError, SectionType, Study};
+use kinepipe_kinetic_scheme::Scheme;
+use kinepipe_model::PseudoAltitude;
 use kinepipe_plugin::{DeviceType, FrictionType, Registry};
 use kinepipe_plugin_host::{Cause, PluginInfo, load};
 use kinepipe_results::{CsvTables, Plugin, ResultWriter};
@@ -15,7 +17,7 @@ use crate::{Error, fingerprint};
 #[derive(Debug, Clone)]
 pub struct Engine {
     pub(crate) registry: Registry,
-    readers: Vec<Arc<dyn NetworkReader>>,
+    catalogue: Catalogue,
     pub(crate) plugins: Vec<Plugin>,
     pub(crate) writers: Writers,
     libraries: Vec<PathBuf>,
@@ -47,7 +49,7 @@ impl Engine {
         Self {
             registry,
             writers,
-            readers: vec![Arc::new(Epanet)],
+            catalogue: Catalogue { readers: vec![Arc::new(Epanet)], ..Catalogue::default() },
             plugins: Vec::new(),
             libraries: Vec::new(),
             digests: Some(Vec::new()),
@@ -97,13 +99,61 @@ impl Engine {
         &mut self,
         reader: impl NetworkReader + 'static,
     ) -> Result<&mut Self, Error> {
-        if self.readers.iter().any(|known| known.name() == reader.name()) {
-            let cause = format!("there is already a network reader `{}`", reader.name());
-            return Err(InputError::new(cause).with_remedy("give this one another name").into());
-        }
-        self.readers.push(Arc::new(reader));
-        self.digests = None;
+        self.claim("network reader", reader.name(), |known| {
+            known.readers.iter().map(|each| each.name()).collect()
+        })?;
+        self.catalogue.readers.push(Arc::new(reader));
         Ok(self)
+    }
+
+    /// Adds a choice for `run.scheme`. Sweeps then never reuse earlier results.
+    pub fn add_scheme(
+        &mut self,
+        name: &str,
+        scheme: impl Scheme + 'static,
+    ) -> Result<&mut Self, Error> {
+        self.claim("scheme", name, |known| known.schemes.iter().map(|each| &*each.0).collect())?;
+        self.catalogue.schemes.push((name.into(), Arc::new(scheme)));
+        Ok(self)
+    }
+
+    /// Adds a choice for a section's `shape`. Sweeps then never reuse earlier results.
+    pub fn add_section(&mut self, section: SectionType) -> Result<&mut Self, Error> {
+        self.claim("section", section.name(), |known| {
+            known.sections.iter().map(SectionType::name).collect()
+        })?;
+        self.catalogue.sections.push(section);
+        Ok(self)
+    }
+
+    /// Adds a choice for a pipe's `pseudo_altitude`. Sweeps then never reuse earlier results.
+    pub fn add_pseudo_altitude(
+        &mut self,
+        name: &str,
+        altitude: impl PseudoAltitude + 'static,
+    ) -> Result<&mut Self, Error> {
+        self.claim("pseudo-altitude", name, |known| {
+            known.pseudo_altitudes.iter().map(|each| &*each.0).collect()
+        })?;
+        self.catalogue.pseudo_altitudes.push((name.into(), Arc::new(altitude)));
+        Ok(self)
+    }
+
+    /// Refuses a name that is `taken`, and notes that code which we cannot see is coming.
+    fn claim(
+        &mut self,
+        what: &str,
+        name: &str,
+        taken: fn(&Catalogue) -> Vec<&str>,
+    ) -> Result<(), Error> {
+        if taken(&self.catalogue).contains(&name) {
+            return Err(Error::refusal(
+                format!("there is already a {what} `{name}`"),
+                "give this one another name",
+            ));
+        }
+        self.digests = None;
+        Ok(())
     }
 
     /// Builds a case with this engine's types and readers.
@@ -111,7 +161,7 @@ impl Engine {
     /// Internal: it shows the solver's own types, which may change.
     #[doc(hidden)]
     pub fn study(&self, case: &Case) -> Result<Study, InputError> {
-        case.build(&self.registry, &self.readers)
+        case.build(&self.registry, &self.catalogue)
     }
 
     /// Adds a result writer, which a case names under `[output] writers`.
@@ -142,7 +192,7 @@ impl Engine {
 
     /// The JSON Schema of a case file, plugins' types included.
     pub fn schema(&self) -> String {
-        format!("{:#}", kinepipe_io::schema(&self.registry, &self.readers))
+        format!("{:#}", kinepipe_io::schema(&self.registry, &self.catalogue))
     }
 
     /// The plugin that a type comes from.

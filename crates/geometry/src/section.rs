@@ -7,6 +7,7 @@ use crate::outline;
 
 /// A pipe's section at one place.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct CrossSection {
     /// Area, m².
     pub area: f64,
@@ -17,6 +18,11 @@ pub struct CrossSection {
 }
 
 impl CrossSection {
+    /// A section with this area, m², perimeter, m, and centroid above the axis, m.
+    pub fn new(area: f64, perimeter: f64, centroid: f64) -> Self {
+        Self { area, perimeter, centroid }
+    }
+
     /// Four times the area over the perimeter, m.
     pub fn hydraulic_diameter(&self) -> f64 {
         4.0 * self.area / self.perimeter

@@ -1,7 +1,6 @@
 //! Every fixed key of a case file, once: the reader refuses others, and the schema lists these.
 
 use kinepipe_model::{Anchoring, Creep};
-use kinepipe_network::SchemeKind;
 use kinepipe_results::Finding;
 
 use crate::sheet::{DateOrder, Decimal};
@@ -76,8 +75,6 @@ pub(crate) enum Reading {
     CavityVolume,
 }
 
-pub(crate) const SCHEMES: &[(&str, SchemeKind)] =
-    &[("three-speed", SchemeKind::ThreeSpeed), ("reflection", SchemeKind::Reflection)];
 pub(crate) const KERNELS: &[(&str, bool)] = &[("vector", true), ("scalar", false)];
 pub(crate) const ENDS: &[(&str, usize)] = &[("from", 0), ("to", 1)];
 pub(crate) const DECIMALS: &[(&str, Decimal)] = &[(".", Decimal::Point), (",", Decimal::Comma)];
@@ -154,12 +151,12 @@ pub(crate) const RUN: &[Key] = &[
     Key("cell_length", Quantity, "Sets the grid by the length of a cell, m"),
     Key("cells", Count, "Sets the grid by the number of cells in the longest pipe"),
     Key("cfl", Quantity, "The Courant number, above 0 and at most 1"),
-    Key("scheme", Words(|| words(SCHEMES)), "The kinetic scheme"),
+    Key("scheme", Defined("scheme"), "The numerical scheme"),
     Key("order", Count, "The scheme's order, 1 or 2"),
     Key("balanced", Flag, "Whether the reflection scheme is corrected to keep steady states"),
     Key("cavitation", Flag, "Whether vapour cavities may open"),
     Key("output_interval", Quantity, "The time between rows of series.csv, s"),
-    Key("kernel", Words(|| words(KERNELS)), "Which kernel the three-speed scheme runs"),
+    Key("kernel", Words(|| words(KERNELS)), "Whether the scheme takes eight numbers at a time, or one"),
 ];
 
 #[rustfmt::skip]
@@ -197,8 +194,9 @@ pub(crate) const PIPE: &[Key] = &[
     Key("to", Id, "The node at the other end"),
     Key("length", Quantity, "Length along the axis, m"),
     Key("diameter", Varying, "The bore of a circular pipe, m"),
-    Key("section", Table(SECTION), "In place of the diameter, any shape"),
+    Key("section", Defined("section"), "In place of the diameter, any shape"),
     Key("elevation", Varying, "The profile, m; straight between the nodes when absent"),
+    Key("pseudo_altitude", Defined("pseudo_altitude"), "What gives schemes its geometry"),
     Key("wave_speed", Varying, "Wave speed, m/s"),
     Key("wall", Table(WALL), "In place of the wave speed, the wall that gives it"),
     Key("free_gas", Table(FREE_GAS), "Bubbles that slow the waves"),

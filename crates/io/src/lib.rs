@@ -2,6 +2,7 @@
 
 mod build;
 mod case;
+mod catalogue;
 mod field;
 pub mod import;
 mod keys;
@@ -10,6 +11,7 @@ mod schema;
 mod study;
 
 pub use case::{Case, NamedFile, Scenario, Sweep};
+pub use catalogue::{Catalogue, SectionType};
 pub use kinepipe_input::{InputError, limits, text};
 use kinepipe_input::{error, source, suggest};
 pub use kinepipe_sheet as sheet;

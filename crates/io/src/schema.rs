@@ -1,18 +1,23 @@
 //! The JSON Schema of a case file.
 
-use std::sync::Arc;
-
 use kinepipe_plugin::{Connection, DeviceType, Kind, Parameter, Registry, Value as Given};
 use serde_json::{Map, Value, json};
 
+use crate::Catalogue;
 use crate::field::{curve_names, measure_of};
-use crate::import::NetworkReader;
 use crate::keys::{self, Form, Key};
 
 /// The JSON Schema of a case file, with the device types and friction laws of `registry`.
 ///
 /// It requires no key, since any of them may come from another layer.
-pub fn schema(registry: &Registry, readers: &[Arc<dyn NetworkReader>]) -> Value {
+pub fn schema(registry: &Registry, catalogue: &Catalogue) -> Value {
+    let Catalogue { readers, schemes, sections, pseudo_altitudes } = catalogue;
+    let added = sections.iter().map(|kind| {
+        let mut keys = parameters(&kind.parameters);
+        keys.insert("shape".into(), json!({ "const": kind.name }));
+        table(keys)
+    });
+    let sections: Vec<_> = [table(properties(keys::SECTION))].into_iter().chain(added).collect();
     let names: Vec<_> = readers.iter().map(|reader| reader.name()).collect();
     let reader =
         Parameter::choice("reader", &names, "what reads the network; told from the file if absent");
@@ -34,6 +39,9 @@ pub fn schema(registry: &Registry, readers: &[Arc<dyn NetworkReader>]) -> Value 
         "varying": { "anyOf": [quantity, defined("pairs"), table(properties(keys::TABLE))] },
         "signal": table(properties(keys::SIGNAL)),
         "friction": friction(registry),
+        "scheme": { "enum": schemes.iter().map(|each| &each.0).collect::<Vec<_>>() },
+        "section": { "anyOf": sections },
+        "pseudo_altitude": { "enum": pseudo_altitudes.iter().map(|each| &each.0).collect::<Vec<_>>() },
         "devices": { "type": "object", "additionalProperties": device(registry) },
         "defaults": table(defaults),
         "import": table(parameters(&import)),

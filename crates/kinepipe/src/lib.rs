@@ -36,6 +36,22 @@ pub use kinepipe_io::{Case, InputError};
 pub use kinepipe_plugin as plugin;
 pub use kinepipe_results::{Finding, Outcome, ResultWriter, Results, ScenarioResult, SweepResults};
 
+/// What a [`Scheme`](scheme::Scheme) of your own is made with; see [`Engine::add_scheme`].
+pub mod scheme {
+    pub use kinepipe_kinetic_scheme::{
+        Cavity, GradeLine, Line, Options, Pipes, Point, Port, Properties, Reading, Record, Remark,
+        Scheme, Step,
+    };
+    pub use kinepipe_model::{PipeFriction, Stretch};
+}
+
+/// Sections and the pseudo-altitude; see [`Engine::add_section`] and [`Engine::add_pseudo_altitude`].
+pub mod geometry {
+    pub use kinepipe_geometry::{Axis, CrossSection, Section};
+    pub use kinepipe_io::SectionType;
+    pub use kinepipe_model::{Conduit, CurvedAxis, PseudoAltitude, Station};
+}
+
 /// The parts of [`Results`] and of [`SweepResults`].
 pub mod results {
     pub use kinepipe_results::{

@@ -1,69 +1,12 @@
-//! The extremes of head and pressure at every face, over every step.
+//! The extremes of head and pressure at every point, over every step.
 
-use crate::arrangement::Tiling;
-use crate::block::{Faces, LANES, Lanes};
-use crate::shape::Geometry;
-use crate::tile::Tile;
+use kinepipe_model::real::{LANES, Real};
 
-/// g times the lowest and highest [total head, pressure head] at eight faces, above the face.
-#[derive(Debug, Clone, Copy)]
-#[repr(C, align(64))]
-pub struct EnvelopeBlock {
-    pub(crate) low: [Lanes; 2],
-    pub(crate) high: [Lanes; 2],
-}
-
-impl EnvelopeBlock {
-    /// Nothing can widen this, so sweeps pass over halos and the faces between gaps.
-    pub(crate) const CLOSED: Self =
-        Self { low: [[f64::NEG_INFINITY; LANES]; 2], high: [[f64::INFINITY; LANES]; 2] };
-
-    /// Empties the envelope of one face.
-    pub(crate) fn open(&mut self, lane: usize) {
-        self.low.iter_mut().for_each(|low| low[lane] = f64::INFINITY);
-        self.high.iter_mut().for_each(|high| high[lane] = f64::NEG_INFINITY);
-    }
-}
-
-/// g times the extremes of [total head, pressure head] over a tile's faces in one step, and the
-/// highest V²/2.
-#[derive(Debug, Clone, Copy)]
-pub struct Reach {
-    pub(crate) low: [f64; 2],
-    pub(crate) high: [f64; 2],
-    pub(crate) kinetic: f64,
-}
-
-impl Reach {
-    pub(crate) const NOTHING: Self =
-        Self { low: [f64::INFINITY; 2], high: [f64::NEG_INFINITY; 2], kinetic: 0.0 };
-}
-
-/// Widens the envelope of one face.
-pub(crate) fn widen(
-    envelopes: &mut [EnvelopeBlock],
-    geometry: &Geometry,
-    faces: &Faces,
-    face: usize,
-    reach: &mut Reach,
-) {
-    let (envelope, lane) = (&mut envelopes[face / LANES], face % LANES);
-    if envelope.high[0][lane] == f64::INFINITY {
-        return;
-    }
-    let kinetic = faces.discharge[face].powi(2) * geometry.shape(face / LANES).face_kinetic[lane];
-    let head = faces.head[face];
-    reach.kinetic = reach.kinetic.max(kinetic);
-    for (which, value, datum) in [(0, head, geometry.face_level(face)), (1, head - kinetic, 0.0)] {
-        envelope.low[which][lane] = envelope.low[which][lane].min(value);
-        envelope.high[which][lane] = envelope.high[which][lane].max(value);
-        reach.low[which] = reach.low[which].min(value + datum);
-        reach.high[which] = reach.high[which].max(value + datum);
-    }
-}
+use crate::cavities::Cavity;
 
 /// The lowest and highest of something, and when each was first reached.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct Record {
     /// The lowest value.
     pub low: f64,
@@ -76,70 +19,155 @@ pub struct Record {
 }
 
 impl Record {
-    /// Before any value.
-    pub const EMPTY: Self =
-        Self { low: f64::INFINITY, high: f64::NEG_INFINITY, low_time: 0.0, high_time: 0.0 };
+    /// The record of something that has this value at time 0.
+    pub fn new(value: f64) -> Self {
+        Self { low: value, high: value, low_time: 0.0, high_time: 0.0 }
+    }
 
-    /// Takes in the range that was covered at `time`. Rounding noise does not move a time.
+    /// Takes in the value at `time`. Rounding noise does not move a time.
     #[inline]
-    pub fn note(&mut self, low: f64, high: f64, time: f64) {
+    pub fn note(&mut self, value: f64, time: f64) {
         const NOISE: f64 = 1e-8;
-        self.low_time = if low < self.low - NOISE { time } else { self.low_time };
-        self.high_time = if high > self.high + NOISE { time } else { self.high_time };
-        self.low = if low < self.low { low } else { self.low };
-        self.high = if high > self.high { high } else { self.high };
+        self.low_time = if value < self.low - NOISE { time } else { self.low_time };
+        self.high_time = if value > self.high + NOISE { time } else { self.high_time };
+        self.low = if value < self.low { value } else { self.low };
+        self.high = if value > self.high { value } else { self.high };
+    }
+
+    /// The same record, with `datum` added to its values.
+    #[must_use]
+    pub fn raised(self, datum: f64) -> Self {
+        Self { low: self.low + datum, high: self.high + datum, ..self }
     }
 }
 
-/// What one face went through. Heads are in metres.
-///
-/// The times are those of the extremes over the face's whole tile, so they are the face's own
-/// wherever it holds the extreme of the row.
-#[derive(Debug, Clone, Copy)]
-pub struct FaceEnvelope {
+/// What one place in a pipe went through. Heads are in metres.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// The distance along the pipe, m.
+    pub x: f64,
     /// The steady total head.
     pub initial_head: f64,
     /// Total head.
     pub head: Record,
-    /// Pressure head.
-    pub pressure: Record,
-    /// The largest cavity, m³.
-    pub cavity: f64,
-    /// When the tile's largest cavity was reached, s.
-    pub cavity_time: f64,
+    /// Total head less velocity head.
+    pub piezometric: Record,
+    /// Its vapour.
+    pub cavity: Cavity,
 }
 
-/// What is left of a row after its run.
-pub struct Envelopes {
-    pub(crate) tiles: Vec<Tile>,
-    pub(crate) tiling: Tiling,
-    pub(crate) gravity: f64,
+impl Point {
+    /// A place with this steady total head and velocity head.
+    pub fn new(x: f64, head: f64, velocity_head: f64) -> Self {
+        let piezometric = Record::new(head - velocity_head);
+        Self {
+            x,
+            initial_head: head,
+            head: Record::new(head),
+            piezometric,
+            cavity: Cavity::default(),
+        }
+    }
+
+    /// Takes in the total head and the velocity head at `time`.
+    #[inline]
+    pub fn note(&mut self, head: f64, velocity_head: f64, time: f64) {
+        self.head.note(head, time);
+        self.piezometric.note(head - velocity_head, time);
+    }
 }
 
-impl Envelopes {
-    /// The envelope at a face, for the pipe on its right or, at a joint, on its `left`.
-    pub fn at(&self, face: usize, left: bool) -> FaceEnvelope {
-        let (owner, local) = self.tiling.owner(face);
-        let (tile, lane) = (&self.tiles[owner], local % LANES);
-        let (envelope, vapour) = (&tile.envelopes[local / LANES], &tile.vapour[local / LANES]);
-        let level = tile.geometry.face_level(local);
-        let record = |which: usize, datum: f64| Record {
-            low: envelope.low[which][lane] + datum,
-            high: envelope.high[which][lane] + datum,
-            ..tile.records[which]
-        };
-        let joint = left.then(|| tile.joints.iter().find(|joint| joint.face == local)).flatten();
-        let in_metres = |record: Record| Record {
-            low: record.low / self.gravity,
-            high: record.high / self.gravity,
-            ..record
-        };
-        FaceEnvelope {
-            initial_head: (vapour.initial_head[lane] + level) / self.gravity,
-            head: in_metres(record(0, level)),
-            pressure: in_metres(joint.map_or(record(1, 0.0), |joint| joint.pressure)),
-            cavity: vapour.largest[lane],
-            cavity_time: tile.largest_cavity.high_time,
+/// The [low, high] of [total head, piezometric head] at eight points, above a datum of each one's own.
+#[derive(Debug, Clone, Copy)]
+#[repr(C, align(64))]
+pub(crate) struct Extremes<T>([[[T; LANES]; 2]; 2]);
+
+/// What goes with them, and is touched only when they widen.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Moments<T> {
+    times: [[[T; LANES]; 2]; 2],
+    /// Infinite where air has drained the pipe, and else zero.
+    dry: [T; LANES],
+}
+
+/// The envelopes of a row of points.
+#[derive(Debug, Default)]
+pub(crate) struct Envelopes<T> {
+    pub extremes: Vec<Extremes<T>>,
+    pub moments: Vec<Moments<T>>,
+}
+
+impl<T: Copy + Default + From<f32> + Into<f64>> Envelopes<T> {
+    /// Nothing can widen these until they are opened, so that sweeps pass over gaps.
+    pub fn closed(blocks: usize) -> Self {
+        let closed = [f32::NEG_INFINITY, f32::INFINITY].map(|bound| [bound.into(); LANES]);
+        Self {
+            extremes: vec![Extremes([closed; 2]); blocks],
+            moments: vec![Moments::default(); blocks],
+        }
+    }
+
+    /// Empties the envelope of one point.
+    pub fn open(&mut self, point: usize) {
+        for [low, high] in &mut self.extremes[point / LANES].0 {
+            (low[point % LANES], high[point % LANES]) =
+                (f32::INFINITY.into(), f32::NEG_INFINITY.into());
+        }
+    }
+
+    pub fn set_dry(&mut self, point: usize, dry: bool) {
+        self.moments[point / LANES].dry[point % LANES] =
+            if dry { f32::INFINITY } else { 0.0 }.into();
+    }
+
+    /// What a point at `x` went through, given its datum and its steady head.
+    pub fn point(&self, point: usize, x: f64, [datum, initial_head]: [f64; 2]) -> Point {
+        let (block, lane) = (point / LANES, point % LANES);
+        let [head, piezometric] = [0, 1].map(|which| {
+            let [low, high] = self.extremes[block].0[which].map(|side| side[lane].into());
+            let [low_time, high_time] =
+                self.moments[block].times[which].map(|side| side[lane].into());
+            Record { low, high, low_time, high_time }.raised(datum)
+        });
+        Point { x, initial_head, head, piezometric, cavity: Cavity::default() }
+    }
+}
+
+/// Widens the envelopes from `lane` on with a total head and a velocity head.
+///
+/// An envelope that holds is not written, which spares the memory bus. One that does not is widened
+/// by a little more than it must be, so that it covers what rounding took off, and so that noise on
+/// a plateau does not move its time.
+#[inline(always)]
+pub(crate) fn widen<R: Real>(
+    (Extremes(extremes), moments): (&mut Extremes<R::Element>, &mut Moments<R::Element>),
+    lane: usize,
+    [head, velocity_head]: [R; 2],
+    time: f64,
+) {
+    let (zero, values) = (head.splat(0.0), [head, head - velocity_head]);
+    let low = [zero.load(&extremes[0][0], lane), zero.load(&extremes[1][0], lane)];
+    let high = [zero.load(&extremes[0][1], lane), zero.load(&extremes[1][1], lane)];
+    let under = (low[0] - values[0]).max(low[1] - values[1]);
+    let over = (values[0] - high[0]).max(values[1] - high[1]);
+    if !zero.any_below(under.max(over)) {
+        return;
+    }
+    let rounding = if size_of::<R::Element>() == 4 { 2.4e-7 } else { 0.0 };
+    let (slack, time) = ((head.abs() + velocity_head) * rounding + 1e-10, zero.splat(time));
+    for (which, (extremes, times)) in extremes.iter_mut().zip(&mut moments.times).enumerate() {
+        let value = values[which];
+        if zero.any_below(under) {
+            let wet = value + zero.load(&moments.dry, lane);
+            wet.if_below(low[which], value - slack, low[which]).store(&mut extremes[0], lane);
+            wet.if_below(low[which], time, zero.load(&times[0], lane)).store(&mut times[0], lane);
+        }
+        if zero.any_below(over) {
+            high[which].if_below(value, value + slack, high[which]).store(&mut extremes[1], lane);
+            high[which]
+                .if_below(value, time, zero.load(&times[1], lane))
+                .store(&mut times[1], lane);
         }
     }
 }

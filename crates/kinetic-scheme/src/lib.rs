@@ -1,54 +1,33 @@
-//! Advances the cells of all pipes by one step.
+//! The schemes that advance the water in the pipes, and the seam that they stand behind.
 //!
-//! Pipes in series form a *strand*. The strands lie in one [`Row`] of slots, eight slots to a
-//! block, with a *gap* at each end. Face j is the left face of slot j. A long strand lies along the
-//! *line*, where a cell's neighbour is the next slot. Short strands of like length lie side by side
-//! in a *bundle*, one to a lane, where it is eight slots on:
+//! A [`Scheme`] lays out a group of pipes and returns their [`Pipes`], which is all that the time
+//! loop knows of cells. Three are built in, a folder each:
 //!
-//! ```text
-//! line      … gap │ a0 │ a1 │ a2 │ … │ a99 │ gap │ b0 │ b1 │ …
+//! - [`Streaming`] moves particles of speed ±c exactly, from site to site.
+//! - [`Reflection`] is the scheme of C. Bourdarias, M. Ersoy and S. Gerbi, *A kinetic scheme for
+//!   pressurised flows in non uniform closed water pipes*, Monografías de la Real Academia de
+//!   Ciencias de Zaragoza 31 (2009), 1–20.
+//! - [`ThreeSpeed`] solves the same model with particles of three speeds.
 //!
-//! bundle    block 0    gap  gap  gap  …
-//!           block 1     c0   d0   e0  …
-//!           block 2     c1   d1   e1  …
-//!           block 3     c2   d2  gap  …
-//!           block 4    gap  gap  gap  …
-//! ```
-//!
-//! Each end of a strand offers its node one linear relation, a [`Port`]. The node answers with its
-//! head, which the gap holds as a cell of no impedance would. So ends need no special case, and a
-//! network of short pipes is swept like one long pipe.
+//! The last two are finite-volume schemes, and share their cells and faces. Whatever the scheme,
+//! a pipe too short for one cell is advanced by [`ShortPipes`].
 
-mod arrangement;
-mod block;
-mod builder;
 mod cavities;
-mod draft;
-mod ends;
 mod envelope;
-mod laws;
-mod part;
-mod piezometer;
-mod prefetch;
+mod finite_volume;
+mod line;
 pub mod reflection;
-mod row;
-mod scheme;
-mod shape;
-mod sites;
-mod sweep;
+mod seam;
+mod sharing;
+mod short_pipes;
+mod streaming;
 mod three_speed;
-mod tile;
 
-pub use arrangement::{Arrangement, Berth, StrandSize};
-pub use builder::RowBuilder;
-pub use draft::{Cell, Face};
-pub use ends::Port;
-pub use envelope::{Envelopes, FaceEnvelope, Record};
-pub use laws::{LawSite, Laws, Remark};
-pub use piezometer::Piezometer;
-pub use prefetch::prefetch;
+pub use cavities::{CAVITY_PRESSURE, Cavity};
+pub use envelope::{Point, Record};
+pub use line::{GradeLine, HEADROOM, Line, Remark};
 pub use reflection::Reflection;
-pub use row::Row;
-pub use scheme::Scheme;
-pub use three_speed::{Power, ThreeSpeed, ThreeSpeedVector};
-pub use tile::{Onset, Reading};
+pub use seam::{Options, Pipes, Port, Properties, Reading, Scheme, Step};
+pub use short_pipes::ShortPipes;
+pub use streaming::Streaming;
+pub use three_speed::ThreeSpeed;

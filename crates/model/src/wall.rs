@@ -115,6 +115,12 @@ impl FreeGas {
         let compliance = wave_speed.powi(-2) + fluid.density * self.void_fraction / self.pressure;
         ((1.0 - self.void_fraction) * compliance).sqrt().recip()
     }
+
+    /// The speed at which a front passes between the bubbles, from that of the mixture.
+    pub fn speed_between_bubbles(&self, mixture_speed: f64, fluid: &Fluid) -> f64 {
+        let gas = (1.0 - self.void_fraction) * fluid.density * self.void_fraction / self.pressure;
+        (mixture_speed.powi(-2) - gas).sqrt().recip()
+    }
 }
 
 #[cfg(test)]

@@ -7,7 +7,8 @@ use criterion::{Criterion, Throughput};
 use kinepipe_geometry::{Axis, Circle};
 use kinepipe_model::{Conduit, Friction};
 use kinepipe_network::{
-    Grid, Node, Pipe, PlacedDevice, Plan, SchemeKind, Settings, System, Transient, steady_state,
+    Grid, Node, Pipe, PlacedDevice, Plan, Settings, System, Transient, built_in_schemes,
+    steady_state,
 };
 
 const DARCY: (&str, &str, f64) = ("darcy", "factor", 0.02);
@@ -77,6 +78,7 @@ fn ladder(rung: f64) -> System {
 
 fn measure(criterion: &mut Criterion, name: &str, system: &System, adjust: impl Fn(&mut Settings)) {
     let (steady, mut settings) = (steady_state(system).unwrap(), Settings::new(1.0));
+    settings.format = 2;
     settings.grid = Grid::Cells(10_000);
     adjust(&mut settings);
     let plan = Plan::new(system, &steady, &settings).unwrap();
@@ -103,9 +105,11 @@ fn main() {
         settings.grid = Grid::Cells(1_000_000)
     });
     measure(criterion, "scalar", &line(DARCY), |settings| settings.vector = false);
-    measure(criterion, "reflection", &line(DARCY), |settings| {
-        settings.scheme = SchemeKind::Reflection
-    });
+    for scheme in &built_in_schemes()[1..] {
+        measure(criterion, &scheme.0, &line(DARCY), |settings| {
+            settings.scheme = Some(scheme.clone())
+        });
+    }
     for (name, rung) in [("nodes, junctions", 40.0), ("nodes, clusters", 1.0)] {
         measure(criterion, name, &ladder(rung), |settings| settings.grid = Grid::Cells(1));
     }

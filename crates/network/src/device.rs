@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use kinepipe_model::guarded;
 use kinepipe_plugin::{
-    self as plugin, Device, FindingCode, Flow, Kind, Log, Outlet, Residual, Step, Table, Value,
+    self as plugin, Device, FindingCode, Flow, Log, Outlet, Residual, Step, Table,
 };
 
 use crate::tangent::Tangent;
@@ -36,15 +36,15 @@ impl Clock {
     }
 }
 
-/// The first few distinct warnings of one device or pipe, and its first finding of each code.
+/// The first few distinct warnings of one device, and its first finding of each code.
 #[derive(Default)]
-pub(crate) struct Remarks {
+struct Remarks {
     warnings: RefCell<Vec<(Option<f64>, String)>>,
     findings: RefCell<Vec<(FindingCode, Option<f64>, String)>>,
 }
 
 /// A [`Log`] that writes to [`Remarks`].
-pub(crate) struct Listener<'a>(pub &'a Remarks, pub Clock);
+struct Listener<'a>(&'a Remarks, Clock);
 
 impl Log for Listener<'_> {
     fn warn(&self, message: &str) {
@@ -64,15 +64,8 @@ impl Log for Listener<'_> {
     }
 }
 
-impl Remarks {
-    pub fn take(&self, subject: impl Fn() -> Subject) -> impl Iterator<Item = Warning> {
-        let warnings = self.warnings.take().into_iter();
-        warnings.map(move |(time, message)| Warning::new(subject(), time, message))
-    }
-}
-
 /// What a device is told about where it stands.
-pub(crate) struct Post<'a> {
+pub(crate) struct Surroundings<'a> {
     fluid: &'a plugin::Fluid,
     elevations: [f64; 2],
     one_node: bool,
@@ -82,7 +75,7 @@ pub(crate) struct Post<'a> {
     pub isolated: bool,
 }
 
-impl Post<'_> {
+impl Surroundings<'_> {
     #[inline]
     fn step<'a>(&'a self, values: &'a [f64], clock: Clock) -> Step<'a> {
         let mut step = Step::new(self.fluid, values);
@@ -97,12 +90,14 @@ impl Post<'_> {
 
 pub(crate) struct Running<'a> {
     pub placed: &'a PlacedDevice,
-    pub post: Post<'a>,
+    pub post: Surroundings<'a>,
     device: Box<dyn Device>,
     /// One a parameter, with schedules and signals as of this step.
     pub values: Vec<f64>,
     schedules: Vec<(usize, &'a Table)>,
     pub outputs: Vec<f64>,
+    /// Whether it can stop a flow at a blow, and has had one to stop: backflow, or air let in.
+    pub has_slammed: bool,
     remarks: Remarks,
 }
 
@@ -160,18 +155,7 @@ impl<'a> Running<'a> {
         areas: &[f64],
     ) -> Result<Self, Error> {
         let device = guarded(|| placed.kind.create(&placed.parameters));
-        let schedules =
-            placed.parameters.iter().enumerate().filter_map(|(index, (parameter, value))| {
-                match value {
-                    Some(Value::Table(table))
-                        if parameter.kind == Kind::Schedule && !table.is_constant() =>
-                    {
-                        Some((index, table))
-                    }
-                    _ => None,
-                }
-            });
-        let nodes = std::iter::once(placed.from).chain(placed.to);
+        let nodes = placed.nodes();
         let narrowest = nodes.clone().map(|node| areas[node]).fold(f64::INFINITY, f64::min);
         let impedance: f64 =
             nodes.map(|node| admittances[node]).filter(|&sum| sum > 0.0).map(f64::recip).sum();
@@ -179,9 +163,10 @@ impl<'a> Running<'a> {
             placed,
             device: device.map_err(|error| blame(placed, Clock::STEADY, &error))?,
             values: placed.parameters.initial_values().collect(),
-            schedules: schedules.collect(),
+            schedules: placed.schedules().collect(),
+            has_slammed: false,
             outputs: vec![0.0; placed.kind.outputs().len()],
-            post: Post {
+            post: Surroundings {
                 fluid: &system.fluid,
                 one_node: placed.to.is_none(),
                 pipe_area: narrowest.is_finite().then_some(narrowest),
@@ -297,6 +282,7 @@ impl<'a> Running<'a> {
             } else {
                 self.device.commit(&step, flow)?
             }
+            self.has_slammed |= flow.discharge < -1e-9 && self.device.may_slam();
             if !self.outputs.is_empty() {
                 self.device.outputs(&mut self.outputs);
             }
@@ -321,7 +307,10 @@ impl<'a> Running<'a> {
 
     /// What the device has warned of since this was last asked.
     pub fn take_warnings(&self) -> impl Iterator<Item = Warning> {
-        self.remarks.take(|| Subject::Device(self.placed.id.clone()))
+        let warnings = self.remarks.warnings.take().into_iter();
+        warnings.map(|(time, message)| {
+            Warning::new(Subject::Device(self.placed.id.clone()), time, message)
+        })
     }
 }
 

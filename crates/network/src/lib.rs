@@ -3,7 +3,6 @@
 mod device;
 mod error;
 mod graph;
-mod mesh;
 mod nodes;
 mod outcome;
 mod plan;
@@ -18,8 +17,8 @@ mod transient;
 pub use error::{Error, Finding, Subject, Warning};
 pub use outcome::{Cavitation, Extreme, NodeEnvelope, Outcome, Plan, SteadyState};
 pub use outcome::{EnvelopePoint, Extremes};
-pub use recorder::{Recorder, Snapshot, Spot};
-pub use settings::{Grid, SchemeKind, Settings};
+pub use recorder::{Recorder, Snapshot};
+pub use settings::{Grid, NamedScheme, Settings, built_in_schemes};
 pub use steady::steady_state;
 pub use system::{Gauge, Node, Pipe, Place, PlacedDevice, System};
 pub use transient::Transient;

@@ -1,6 +1,8 @@
 //! What the steady solver, the planner and a run return. Vectors follow the system's order.
 
-use crate::{Error, Finding, Place, Warning};
+use kinepipe_kinetic_scheme::{Options, Properties};
+
+use crate::{Error, Finding, NamedScheme, Place, Warning};
 
 /// The flow before anything happens.
 #[derive(Debug, Clone, Default)]
@@ -23,9 +25,15 @@ pub struct SteadyState {
 }
 
 /// The grid of a run, and so its cost.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Plan {
+    /// The scheme.
+    pub scheme: NamedScheme,
+    /// What kind of scheme that is.
+    pub properties: Properties,
+    /// What it is asked to do.
+    pub options: Options,
     /// The time step at the start, s.
     pub time_step: f64,
     /// Why that step, in a few words.
@@ -40,11 +48,9 @@ pub struct Plan {
     pub output_interval: f64,
     /// What the user should know about this grid and scheme.
     pub warnings: Vec<Warning>,
-    /// How much faster than sound the particles move, m/s.
-    pub(crate) speed_margin: f64,
 }
 
-/// The extremes over a run at one face of a pipe. Heads are in metres.
+/// The extremes over a run at one place in a pipe. Heads are in metres.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct EnvelopePoint {
@@ -117,6 +123,11 @@ pub struct Cavitation {
 pub struct Outcome {
     /// Why the run stopped early, if it did.
     pub failure: Option<Error>,
+    /// The Mach number that stopped it, if the scheme was chosen for slower flow. With that as
+    /// [`Settings::mach`](crate::Settings::mach), a new plan chooses another.
+    pub outgrown: Option<f64>,
+    /// The longest step that resolves the pipes in which its slams and collapses ring, s.
+    pub resolving_step: f64,
     /// The time reached, s.
     pub time: f64,
     /// The steps taken.

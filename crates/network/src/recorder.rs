@@ -1,5 +1,3 @@
-use kinepipe_kinetic_scheme::Piezometer;
-
 use crate::Error;
 
 /// Takes results as a run makes them. An error from it ends the run, as its failure.
@@ -12,7 +10,7 @@ pub trait Recorder: Send {
         Ok(())
     }
 
-    /// A look at the whole network: at time 0, then every few steps. Called often, so keep it cheap.
+    /// A look at the whole network: at time 0, and after every step, so keep it cheap.
     fn observe(&mut self, _snapshot: &dyn Snapshot) -> Result<(), Error> {
         Ok(())
     }
@@ -23,28 +21,8 @@ pub trait Snapshot {
     /// The time, s.
     fn time(&self) -> f64;
 
-    /// The place in `pipe` that is `x` metres along. It holds for the whole run.
-    fn find(&self, pipe: usize, x: f64) -> Spot;
-
-    /// The total head there, m.
-    fn head(&self, spot: &Spot) -> f64;
-}
-
-/// A place in a pipe, as a [`Snapshot`] reads it.
-#[derive(Debug, Clone, Copy)]
-pub struct Spot(pub(crate) Within);
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Within {
-    /// No head is shown below `floor`.
-    Cell {
-        piezometer: Piezometer,
-        floor: f64,
-    },
-    ShortPipe {
-        pipe: usize,
-        x: f64,
-    },
+    /// The total head `x` metres along a pipe, m.
+    fn head(&self, pipe: usize, x: f64) -> f64;
 }
 
 /// Keeps every sample as a row that starts with its time.

@@ -1,4 +1,6 @@
-use kinepipe_kinetic_scheme::{Reflection, Scheme, ThreeSpeed, ThreeSpeedVector};
+use std::sync::Arc;
+
+use kinepipe_kinetic_scheme::{Reflection, Scheme, Streaming, ThreeSpeed};
 
 /// How the grid is chosen.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -15,21 +17,24 @@ pub enum Grid {
     Cells(usize),
 }
 
-/// Which scheme advances the cells.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum SchemeKind {
-    /// The kinetic scheme with three particle speeds.
-    #[default]
-    ThreeSpeed,
-    /// The paper's scheme with pseudo-reflections.
-    Reflection,
+/// A scheme, with the name that a case gives it.
+pub type NamedScheme = (String, Arc<dyn Scheme>);
+
+/// The built-in schemes: the default of format 2, that of format 1, and the paper's.
+pub fn built_in_schemes() -> [NamedScheme; 3] {
+    [
+        ("streaming".into(), Arc::new(Streaming)),
+        ("three-speed".into(), Arc::new(ThreeSpeed)),
+        ("reflection".into(), Arc::new(Reflection)),
+    ]
 }
 
 /// How a transient is run.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Settings {
+    /// The case's format, which chooses the defaults.
+    pub format: u32,
     /// The time simulated, s.
     pub duration: f64,
     /// The time between samples, s; the plan chooses when absent.
@@ -40,62 +45,39 @@ pub struct Settings {
     pub refinement: f64,
     /// The Courant number aimed at, above 0 and at most 1.
     pub cfl: f64,
-    /// The scheme.
-    pub scheme: SchemeKind,
-    /// 1 or 2. When absent: 1 for the reflection scheme as published, else 2.
+    /// The scheme; the plan chooses when absent.
+    pub scheme: Option<NamedScheme>,
+    /// The highest velocity that an earlier run met, over the wave speed, for that choice.
+    pub mach: f64,
+    /// 1 or 2; the scheme chooses when absent.
     pub order: Option<u8>,
     /// Whether the reflection scheme is corrected so that it keeps steady states.
     pub balanced: bool,
     /// Whether vapour cavities may open.
     pub cavitation: bool,
-    /// Whether the three-speed scheme runs its vector kernel, and not the scalar one.
+    /// Whether the scheme runs its vector kernel, and not the scalar one.
     pub vector: bool,
     /// The most threads to use. Results do not depend on it.
     pub threads: usize,
 }
 
 impl Settings {
-    /// The defaults, for a run of `duration` seconds.
+    /// The defaults of format 1, for a run of `duration` seconds.
     pub fn new(duration: f64) -> Self {
         Self {
+            format: 1,
             duration,
             output_interval: None,
             grid: Grid::Automatic,
             refinement: 1.0,
             cfl: 0.8,
-            scheme: SchemeKind::ThreeSpeed,
+            scheme: None,
+            mach: 0.0,
             order: None,
             balanced: true,
             cavitation: true,
             vector: true,
             threads: 1,
-        }
-    }
-
-    /// The order that the run will have.
-    pub fn effective_order(&self) -> u8 {
-        self.order.unwrap_or(if self.scheme == SchemeKind::Reflection && !self.balanced {
-            1
-        } else {
-            2
-        })
-    }
-
-    /// Whether cavities will be modelled: the reflection scheme has none.
-    pub fn has_cavities(&self) -> bool {
-        self.cavitation && self.scheme == SchemeKind::ThreeSpeed
-    }
-
-    pub(crate) fn create_scheme(&self) -> Box<dyn Scheme> {
-        let second_order = self.effective_order() == 2;
-        match self.scheme {
-            SchemeKind::Reflection => {
-                Box::new(Reflection { balanced: self.balanced, second_order })
-            }
-            SchemeKind::ThreeSpeed if self.vector => {
-                Box::new(ThreeSpeedVector::new(ThreeSpeed { second_order }))
-            }
-            SchemeKind::ThreeSpeed => Box::new(ThreeSpeed { second_order }),
         }
     }
 }

@@ -1,9 +1,10 @@
 use std::sync::Arc;
 
+use kinepipe_kinetic_scheme::Remark;
 use kinepipe_model::Conduit;
-use kinepipe_plugin::{DeviceType, Fluid, Parameters};
+use kinepipe_plugin::{DeviceType, Fluid, Kind, Parameters, Table, Value};
 
-use crate::Subject;
+use crate::{Error, Subject};
 
 /// What is simulated. Nodes, pipes and devices refer to each other by index.
 ///
@@ -27,6 +28,22 @@ impl System {
             Place::Pipe(pipe, _) => Subject::Pipe(self.pipes[pipe].id.clone()),
             Place::Device(device) => Subject::Device(self.devices[device].id.clone()),
         }
+    }
+
+    /// A scheme's refusal, as an error that names the pipe.
+    pub(crate) fn blame(&self, remark: Remark) -> Error {
+        let error = Error::new(self.subject(Place::Pipe(remark.pipe, 0.0)), remark.message);
+        Error { time: Some(remark.time).filter(|&time| time > 0.0), ..error }
+    }
+
+    /// For each node, the pipes that touch it, each with that end: 0 for `from`, 1 for `to`.
+    pub(crate) fn pipe_ends(&self) -> Vec<Vec<(usize, usize)>> {
+        let mut ends = vec![Vec::new(); self.nodes.len()];
+        for (index, pipe) in self.pipes.iter().enumerate() {
+            ends[pipe.from].push((index, 0));
+            ends[pipe.to].push((index, 1));
+        }
+        ends
     }
 
     pub(crate) fn elevation(&self, place: Place) -> f64 {
@@ -69,6 +86,13 @@ pub struct Pipe {
     pub conduit: Conduit,
 }
 
+impl Pipe {
+    /// Its `from` and its `to`.
+    pub fn nodes(&self) -> [usize; 2] {
+        [self.from, self.to]
+    }
+}
+
 /// A device at one node or between two.
 #[derive(Debug, Clone)]
 pub struct PlacedDevice {
@@ -84,6 +108,25 @@ pub struct PlacedDevice {
     pub parameters: Parameters,
     /// For each signal, the index of its parameter and what it reads.
     pub signals: Vec<(usize, Gauge)>,
+}
+
+impl PlacedDevice {
+    /// Its one or two nodes.
+    pub fn nodes(&self) -> impl Iterator<Item = usize> + Clone + use<> {
+        std::iter::once(self.from).chain(self.to)
+    }
+
+    /// Its schedules that vary, each with the index of its parameter.
+    pub fn schedules(&self) -> impl Iterator<Item = (usize, &Table)> {
+        self.parameters.iter().enumerate().filter_map(|(index, (parameter, value))| match value {
+            Some(Value::Table(table))
+                if parameter.kind == Kind::Schedule && !table.is_constant() =>
+            {
+                Some((index, table))
+            }
+            _ => None,
+        })
+    }
 }
 
 /// A place in a [`System`].

@@ -94,12 +94,12 @@ impl Tangent {
 /// The Jacobian takes such a stretch as flat. That leads to a stable solution only, but crawls when
 /// the slope is near the network's own. So the residual is scaled by the secant of the last two.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Haste {
+pub(crate) struct Acceleration {
     /// The last residual and its scale, while the curve has been rising.
     last: Option<(f64, f64)>,
 }
 
-impl Haste {
+impl Acceleration {
     #[inline]
     pub fn apply(&mut self, tangent: Tangent) -> Tangent {
         let scale = match self.last.take() {
@@ -152,7 +152,7 @@ pub(crate) fn nearest_root(
 
 /// Moves a head that nothing holds, until something does: further while the imbalance keeps its
 /// sign, and less far after an overshoot.
-pub(crate) fn grope(last: &mut f64, imbalance: f64) -> f64 {
+pub(crate) fn bracket(last: &mut f64, imbalance: f64) -> f64 {
     *last = match *last * imbalance {
         same if same > 0.0 => 4.0 * *last,
         opposite if opposite < 0.0 => -0.2 * *last,

@@ -1,6 +1,6 @@
 //! Turns what the solver returns, by index, into what is reported, by name.
 
-use kinepipe_network::{Outcome, Place, Plan, SchemeKind, Settings, SteadyState};
+use kinepipe_network::{Outcome, Place, Plan, Settings, SteadyState};
 use kinepipe_plugin::{Parameters, Value};
 
 use kinepipe_io::Study;
@@ -131,7 +131,6 @@ pub(crate) fn summary(
     };
     let found = &outcome.extremes;
     let found = [found.head_max, found.head_min, found.pressure_head_max, found.pressure_head_min];
-    let reflection = settings.scheme == SchemeKind::Reflection;
     with_fields!(Summary {
         complete: outcome.failure.is_none(),
         failure: outcome.failure.as_ref().map(ToString::to_string),
@@ -140,10 +139,10 @@ pub(crate) fn summary(
         duration_s: settings.duration,
         time_reached_s: outcome.time,
         output_interval_s: plan.output_interval,
-        scheme: if reflection { "reflection" } else { "three-speed" }.into(),
-        order: settings.effective_order(),
-        cfl: settings.cfl,
-        cavitation: settings.has_cavities(),
+        scheme: plan.scheme.0.clone(),
+        order: plan.properties.order,
+        cfl: plan.properties.courant_number,
+        cavitation: plan.options.cavitation,
         cells: plan.cells,
         steps: outcome.steps,
         time_step_s: outcome.time_step,

@@ -206,6 +206,8 @@ fn look_ahead(
         }
         let mut settings = fine.settings.clone();
         (settings.grid, settings.refinement) = (network::Grid::TimeStep(step * factor), 1.0);
+        // A look ahead is rough, so it keeps its scheme however fast the flow gets.
+        settings.scheme = Some(fine.plan.scheme.clone());
         settings.duration = reach(factor).min(horizon);
         let grid = rest.grid(settings)?;
         let vapour = rest.study.system.fluid.vapour_head();

@@ -1,6 +1,6 @@
 //! The wave along each profile, sampled for the page's animation.
 
-use kinepipe_network::{Snapshot, Spot};
+use kinepipe_network::Snapshot;
 use kinepipe_results::{Frame, Layout, Leg, Profile, with_fields};
 
 const FRAMES: f64 = 360.0;
@@ -17,9 +17,8 @@ pub(crate) struct FrameSampler {
 #[derive(Debug)]
 struct Path {
     profile: Profile,
-    /// The pipe and the distance of each chainage, until the first frame turns them into `spots`.
+    /// The pipe and the distance of each chainage.
     places: Vec<(usize, f64)>,
-    spots: Vec<Spot>,
 }
 
 impl FrameSampler {
@@ -28,7 +27,7 @@ impl FrameSampler {
         let path = |mut profile: Profile| {
             let places;
             (profile.chainages_m, places) = stations(layout, &profile.legs).into_iter().unzip();
-            Path { profile, places, spots: Vec::new() }
+            Path { profile, places }
         };
         let paths = profiles.into_iter().map(path).collect();
         Self { paths, interval: duration / FRAMES, next: 0.0 }
@@ -41,9 +40,9 @@ impl FrameSampler {
             return;
         }
         self.next = ((time_s / self.interval).floor() + 1.0) * self.interval;
-        for Path { profile, places, spots } in &mut self.paths {
-            spots.extend(places.drain(..).map(|(pipe, x)| snapshot.find(pipe, x)));
-            let heads_m: Vec<_> = spots.iter().map(|spot| snapshot.head(spot) as f32).collect();
+        for Path { profile, places } in &mut self.paths {
+            let heads_m: Vec<_> =
+                places.iter().map(|&(pipe, x)| snapshot.head(pipe, x) as f32).collect();
             if heads_m.iter().all(|head| head.is_finite()) {
                 profile.frames.push(with_fields!(Frame { time_s, heads_m }));
             }

@@ -1,6 +1,6 @@
 //! The grid checks itself: its step is halved until two grids agree.
 
-use kinepipe_network::{Outcome, Plan};
+use kinepipe_network::Outcome;
 use kinepipe_results::Finding;
 
 use crate::estimate::Extents;
@@ -18,14 +18,6 @@ const BUDGET_AFTER_FAILING: f64 = 5e8;
 const HALVINGS_AT_A_LIMIT: usize = 2;
 /// A small budget makes the first step up to this many times longer than the automatic one.
 const MOST_COARSENING: f64 = 4.0;
-
-/// The longest step that resolves the pipes in which a slam or a cavity's collapse rings.
-///
-/// Two grids can agree and both miss such a peak, so agreement counts only once the coarser of the
-/// two has a step no longer than this. `plan` and `outcome` are those of the finer.
-fn resolving_step(_plan: &Plan, _outcome: &Outcome) -> f64 {
-    f64::INFINITY
-}
 
 /// The grids that have been run so far, and the choice of the next.
 pub(crate) struct Refinement {
@@ -83,7 +75,8 @@ impl Refinement {
             let (share, place) = extents.disagreement(last);
             let least = 0.25 * share.min(self.tolerance);
             extents.estimate_from_coarser(last, coarser.next().map(|before| &before.1), least);
-            let needed = resolving_step(&grid.plan, outcome).min(2.0 * self.automatic_step);
+            // Two grids can agree and both miss a slam, so even the coarser has to resolve it.
+            let needed = outcome.resolving_step.min(2.0 * self.automatic_step);
             let resolved = *step <= needed * 1.001;
             let agrees = resolved && share <= self.tolerance;
             let standing = Standing::of(&rest.study, extents);

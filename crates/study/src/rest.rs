@@ -65,7 +65,11 @@ impl AtRest {
     }
 
     /// A run that is ready to start.
-    pub fn transient(&self, grid: &Grid, gauges: &[Gauge]) -> Result<Transient<'_>, Error> {
+    pub fn transient<'a>(
+        &'a self,
+        grid: &'a Grid,
+        gauges: &[Gauge],
+    ) -> Result<Transient<'a>, Error> {
         let Self { study, steady, .. } = self;
         let transient = Transient::new(&study.system, steady, &grid.settings, &grid.plan, gauges);
         Ok(transient.map_err(|error| study.explain(error))?)

@@ -97,6 +97,13 @@ impl Prepared {
         let Solved { outcome, mut extents, recording } = loop {
             rest.lay_out(&grid);
             let mut solved = solve(&rest, &grid, control, share.clone(), &mut series)?;
+            if let Some(mach) = solved.outcome.outgrown {
+                let mut settings = first.settings;
+                settings.mach = mach;
+                drop(solved);
+                let grid = rest.grid(settings)?;
+                return Self { rest, grid, findings, stops_at_failure }.run(control, series);
+            }
             seconds += solved.outcome.solve_seconds;
             updates =
                 updates.saturating_add(solved.outcome.steps.saturating_mul(grid.plan.cells as u64));

@@ -33,7 +33,8 @@ pub fn check_error(error: &InputError) {
 /// A case or network is refused, or gives pipes that the solver can take on trust.
 pub fn check_case(bytes: &[u8], extension: &str) {
     let case = Case::load(saved(bytes, extension));
-    let study = match case.and_then(|case| case.build(&REGISTRY, &[Arc::new(Epanet)])) {
+    let catalogue = kinepipe_io::Catalogue { readers: vec![Arc::new(Epanet)], ..Default::default() };
+    let study = match case.and_then(|case| case.build(&REGISTRY, &catalogue)) {
         Ok(study) => study,
         Err(error) => return check_error(&error),
     };

@@ -46,7 +46,7 @@ fn the_time_loop_allocates_nothing() {
     let ring = ring.valve(&["n17"], 0.1, 50.0, "[[0.2, 1], [1, 0]]").to_string();
     let names = ["end-valve", "branch", "cone-4", "pump-ramp", "air-vessel", "column-separation"];
     for case in names.map(case_text).iter().chain([&ring]) {
-        for scheme in ["run.scheme=three-speed", "run.scheme=reflection"] {
+        for scheme in ["run.scheme=streaming", "run.scheme=three-speed", "run.scheme=reflection"] {
             assert_eq!(
                 allocations(case, &[scheme, "run.time_step=0.01"], 1),
                 0,
@@ -55,8 +55,11 @@ fn the_time_loop_allocates_nothing() {
         }
     }
     let line = case_text("end-valve");
-    let unsteady = ["pipe.main.unsteady_friction.law=vardy-brown", "run.cells=20"];
-    assert_eq!(allocations(&line, &unsteady, 1), 0, "with unsteady friction");
-    let large = ["run.cells=200000", "run.duration=0.001", "run.output_interval=0.0001"];
-    assert_eq!(allocations(&line, &large, 2), 0, "on two threads");
+    for format in ["format=1", "format=2"] {
+        let unsteady = [format, "pipe.main.unsteady_friction.law=vardy-brown", "run.cells=20"];
+        assert_eq!(allocations(&line, &unsteady, 1), 0, "with unsteady friction");
+        let large =
+            [format, "run.cells=200000", "run.duration=0.001", "run.output_interval=0.0001"];
+        assert_eq!(allocations(&line, &large, 2), 0, "on two threads");
+    }
 }

@@ -6,7 +6,7 @@ use kinepipe_reference::exact::{circle_area, frictionless_line, sudden_stop};
 use kinepipe_reference::{Curve, GRAVITY};
 use kinepipe_tests::{Sketch, solve};
 
-use crate::{FRICTIONLESS, REFLECTION, SCHEMES, THREE_SPEED};
+use crate::{FRICTIONLESS, REFLECTION, SCHEMES, STREAMING, THREE_SPEED};
 
 /// The mean error in head of a smooth pulse at Mach 1e-7, which is reflected at both ends.
 fn error(settings: &[&str], cells: usize) -> f64 {
@@ -58,6 +58,14 @@ fn a_sudden_stop_gives_the_exact_rise() {
                 .reservoir("lake", velocity_head)
                 .outflow("end", format!("[[0, {}], [0, 0]]", velocity * circle_area(1.0)));
             let rise = solve(case, &[scheme, "run.cells=200"]).series.at("end.head_m", 0.8);
+            if scheme == STREAMING {
+                // Its model is Allievi's, in which the total head rises by just c V / g.
+                assert!(
+                    (rise - velocity_head - 1000.0 * velocity / GRAVITY).abs() < 1e-9,
+                    "{rise} m"
+                );
+                continue;
+            }
             let exact = sudden_stop(1000.0, velocity);
             // Three-speed does not conserve momentum exactly, which costs a tenth of the Mach number.
             // Joukowsky's rise in total head is off by half of it.

@@ -68,7 +68,7 @@ fn a_flow_that_starts_from_rest_and_outgrows_the_first_step() {
         .valve(&["end"], 0.5, 9.0, "[[0, 0], [4, 1]]")
         .probe("middle", "lake-end", 100.0);
     let expected = characteristics(&case, 0.002).column("middle.discharge_m3s");
-    for scheme in SCHEMES {
+    for scheme in crate::FINITE_VOLUMES {
         let found = solve(&case, &[scheme, "run.cfl=1", "run.cells=20"])
             .series
             .column("middle.discharge_m3s");

@@ -9,9 +9,7 @@ use kinepipe_tests::{Sketch, case_text, characteristics, highest, lowest, range,
 
 use crate::cavitation::VAPOUR_HEAD;
 use crate::networks::{assert_has_the_single_pipes_peaks, chain};
-use crate::{
-    FRICTIONLESS, LIMIT, REFLECTION, SCHEMES, assert_agrees, assert_at_rest, assert_gives,
-};
+use crate::{FRICTIONLESS, LIMIT, SCHEMES, assert_agrees, assert_at_rest, assert_gives};
 
 #[test]
 fn a_pipe_laid_the_other_way_round_gives_the_same_to_rounding() {
@@ -219,13 +217,12 @@ fn elevations_below_zero_negative_pressures_and_zero_flow_give_no_nan() {
 #[test]
 fn a_downsurge_past_vapour_pressure_opens_a_cavity_or_else_warns() {
     let case = case_text("column-separation");
-    let parted = solve(&case, &["run.cells=100"]).outcome;
-    assert!(parted.cavitation.is_some());
-    assert!((parted.extremes.pressure_head_min.value - VAPOUR_HEAD).abs() < 0.05);
+    for whole in SCHEMES {
+        let parted = solve(&case, &[whole, "run.cells=100"]).outcome;
+        assert!(parted.cavitation.is_some());
+        assert!((parted.extremes.pressure_head_min.value - VAPOUR_HEAD).abs() < 0.05);
 
-    // The reflection scheme has no cavities.
-    for whole in ["run.cavitation=false", REFLECTION] {
-        let stretched = solve(&case, &[whole, "run.cells=100"]);
+        let stretched = solve(&case, &[whole, "run.cavitation=false", "run.cells=100"]);
         let trough = 40.0 - joukowsky(1000.0, 0.05 / circle_area(0.3));
         let found = stretched.series.at("end.head_m", 1.6);
         assert!((found - trough).abs() < 0.2, "{whole}: {found} m for {trough} m");

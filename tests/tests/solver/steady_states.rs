@@ -17,8 +17,12 @@ fn assert_holds(geometry: &str) {
             .elevation("top", 150.0)
             .reservoir("top", 200.0)
             .outflow("bottom", discharge);
-        for order in ["run.order=1", "run.order=2"] {
-            assert_at_rest(&case, &[order, "run.cells=60"]);
+        assert_at_rest(&case, &["run.cells=60"]);
+        for scheme in crate::FINITE_VOLUMES {
+            assert!(
+                solve(&case, &[scheme, "run.order=1", "run.cells=60"]).drift() < 1e-6,
+                "{scheme}"
+            );
         }
     }
 }

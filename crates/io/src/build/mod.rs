@@ -23,7 +23,9 @@ use kinepipe_plugin::Registry;
 
 use crate::case::Stack;
 use crate::field::{Context, Field, Read, Sheets};
-use crate::{Case, DeviceDetails, NodeDetails, PipeDetails, Study, Sweep, keys, suggest, text};
+use crate::{
+    Case, Catalogue, DeviceDetails, NodeDetails, PipeDetails, Study, Sweep, keys, suggest, text,
+};
 
 /// The nodes, pipes or devices of a case, by id.
 struct Directory<'a> {
@@ -89,6 +91,7 @@ impl<'a> Directory<'a> {
 /// A study in the making.
 struct Builder<'a> {
     registry: &'a Registry,
+    catalogue: &'a Catalogue,
     nodes: Directory<'a>,
     pipes: Directory<'a>,
     devices: Directory<'a>,
@@ -104,7 +107,7 @@ struct Builder<'a> {
 pub(crate) fn study(
     case: &Case,
     stack: Stack,
-    registry: &Registry,
+    (registry, catalogue): (&Registry, &Catalogue),
     sheets: &Sheets,
 ) -> Read<Study> {
     let Stack { mut tree, origins, mut warnings, network } = stack;
@@ -119,11 +122,12 @@ pub(crate) fn study(
     if !case.is_scenario() {
         Sweep::read(&top)?;
     }
-    let (settings, mut no_duration) = run::read(&top)?;
+    let (settings, mut no_duration) = run::read(&top, catalogue)?;
     let [nodes, pipes, devices, probes] =
         ["node", "pipe", "device", "probe"].map(|key| top.get(key));
     let mut builder = Builder {
         registry,
+        catalogue,
         nodes: Directory::new("node", nodes.as_ref())?,
         pipes: Directory::new("pipe", pipes.as_ref())?,
         devices: Directory::new("device", devices.as_ref())?,

@@ -72,8 +72,14 @@ impl Builder<'_> {
 
     fn conduit(&self, pipe: &Field, ends: [usize; 2]) -> Read<Conduit> {
         let length = length(pipe)?;
-        let mut conduit =
-            Conduit::new(self.axis(pipe, length, ends)?, section::read(pipe, length)?);
+        let mut conduit = Conduit::new(
+            self.axis(pipe, length, ends)?,
+            section::read(pipe, length, &self.catalogue.sections)?,
+        );
+        if let Some(name) = pipe.get("pseudo_altitude") {
+            conduit.pseudo_altitude =
+                name.named("pseudo-altitude", &self.catalogue.pseudo_altitudes)?.1.clone();
+        }
         match pipe.one_of(&["wave_speed", "wall"])? {
             Some(field) if field.key == "wall" => wall::read(&field, &mut conduit)?,
             Some(field) => {

@@ -1,19 +1,20 @@
 //! `[run]`.
 
-use kinepipe_network::{Grid, SchemeKind, Settings};
+use kinepipe_network::{Grid, Settings};
 
 use crate::field::{Field, Read};
 use crate::units::Measure;
-use crate::{InputError, keys};
+use crate::{Catalogue, InputError, keys};
 
 const TIME: Measure = Measure::of("s").within(1e-12, 1e12);
 
 /// The settings, and the error that a transient gets if the case gives no duration.
-pub(super) fn read(top: &Field) -> Read<(Settings, Option<InputError>)> {
+pub(super) fn read(top: &Field, catalogue: &Catalogue) -> Read<(Settings, Option<InputError>)> {
     let mut settings = Settings::new(0.0);
+    settings.format = top.context.case.format();
     let run = top.get("run");
     if let Some(run) = &run {
-        read_table(run, &mut settings)?;
+        read_table(run, catalogue, &mut settings)?;
     }
     let no_duration = (settings.duration == 0.0).then(|| {
         let remedy = if top.context.case.is_bare() {
@@ -27,7 +28,7 @@ pub(super) fn read(top: &Field) -> Read<(Settings, Option<InputError>)> {
     Ok((settings, no_duration))
 }
 
-fn read_table(run: &Field, settings: &mut Settings) -> Read<()> {
+fn read_table(run: &Field, catalogue: &Catalogue, settings: &mut Settings) -> Read<()> {
     run.allow(keys::names(keys::RUN))?;
     run.one_of(&["time_step", "cell_length", "cells"])?;
     for field in run.entries()? {
@@ -40,7 +41,7 @@ fn read_table(run: &Field, settings: &mut Settings) -> Read<()> {
             }
             "cells" => settings.grid = Grid::Cells(field.count(1, u32::MAX as usize)?),
             "cfl" => settings.cfl = field.number(Measure::of("").within(1e-6, 1.0))?,
-            "scheme" => settings.scheme = field.choice(keys::SCHEMES)?,
+            "scheme" => settings.scheme = Some(field.named("scheme", &catalogue.schemes)?.clone()),
             "order" => settings.order = Some(field.count(1, 2)? as u8),
             "balanced" => settings.balanced = field.flag()?,
             "cavitation" => settings.cavitation = field.flag()?,
@@ -48,13 +49,20 @@ fn read_table(run: &Field, settings: &mut Settings) -> Read<()> {
             _ => settings.vector = field.choice(keys::KERNELS)?,
         }
     }
-    // These only warn, so that one case can be swept over both schemes.
-    let reflects = settings.scheme == SchemeKind::Reflection;
-    if let Some(field) = run.get("balanced").filter(|_| !reflects && !settings.balanced) {
-        field.warn(|| "this has no effect unless scheme = \"reflection\"".into());
+    let default = if settings.format == 1 { "three-speed" } else { "streaming" };
+    let scheme = settings.scheme.as_ref().map_or(default, |scheme| &scheme.0);
+    if scheme == "streaming"
+        && let Some(field) = ["cfl", "order", "balanced"].into_iter().find_map(|key| run.get(key))
+    {
+        return Err(field
+            .key_error("this belongs to the finite-volume schemes, and the run uses `streaming`")
+            .with_remedy("remove it, or set scheme = \"three-speed\" or \"reflection\""));
     }
-    if let Some(field) = run.get("kernel").filter(|_| reflects) {
-        field.warn(|| "this has no effect on the reflection scheme".into());
+    // This only warns, so that one case can be swept over both finite-volume schemes.
+    if let Some(field) =
+        run.get("balanced").filter(|_| scheme == "three-speed" && !settings.balanced)
+    {
+        field.warn(|| "this has no effect unless scheme = \"reflection\"".into());
     }
     let too_long = |interval: f64| settings.duration > 0.0 && interval > settings.duration;
     if let Some(field) =

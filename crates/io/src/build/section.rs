@@ -4,8 +4,11 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use kinepipe_geometry::{Circle, Measured, Rectangle, Scaled, Section};
+use kinepipe_model::guarded;
+use kinepipe_plugin::Parameters;
 
 use super::pipes::along;
+use crate::SectionType;
 use crate::field::{Field, Read, shown};
 use crate::keys::{self, Shape};
 use crate::units::Measure;
@@ -13,11 +16,17 @@ use crate::units::Measure;
 const SIZE: Measure = Measure::of("m").within(1e-6, 1e5).usually(2e-3, 20.0);
 const AREA: Measure = Measure::of("m2").within(1e-12, 1e10).usually(3e-6, 400.0);
 
-pub(super) fn read(pipe: &Field, length: f64) -> Read<Arc<dyn Section>> {
+pub(super) fn read(pipe: &Field, length: f64, added: &[SectionType]) -> Read<Arc<dyn Section>> {
     let field = pipe.one_of(&["diameter", "section"])?;
     let field = field.ok_or_else(|| pipe.missing("diameter", "\"300 mm\", or a `section`"))?;
     if field.key == "diameter" {
         return Ok(Arc::new(Circle::Diameter(along(&field, length, SIZE)?)));
+    }
+    if let Some(kind) = added
+        .iter()
+        .rfind(|kind| field.get("shape").is_some_and(|shape| shape.text() == Ok(&kind.name)))
+    {
+        return of_type(&field, kind, length);
     }
     field.allow(keys::names(keys::SECTION))?;
     let takes = |keys: &[&str]| field.allow(keys.iter().copied().chain(["shape"]));
@@ -49,6 +58,32 @@ pub(super) fn read(pipe: &Field, length: f64) -> Read<Arc<dyn Section>> {
             }
         }
     })
+}
+
+/// A section of a type that a program has added. Nothing vouches for it, so it is sampled.
+fn of_type(field: &Field, kind: &SectionType, length: f64) -> Read<Arc<dyn Section>> {
+    field
+        .allow(kind.parameters.iter().map(|parameter| parameter.name.as_str()).chain(["shape"]))?;
+    let parameters = Parameters::bind(&kind.parameters, field.arguments(&kind.parameters, 0.0)?);
+    let section = parameters.and_then(|parameters| guarded(|| (kind.constructor)(&parameters)));
+    let section = section.map_err(|error| field.refusal(&error))?;
+    let (knots, first) = (section.knots(), section.at(0.0));
+    for x in (0..=16).map(|part| length * f64::from(part) / 16.0).chain(knots.iter().copied()) {
+        let at = section.at(x);
+        let fault = if !(at.area > 0.0
+            && at.perimeter > 0.0
+            && (at.area + at.perimeter + at.centroid).is_finite())
+        {
+            "has no positive area and perimeter"
+        } else if knots.is_empty() && at != first {
+            "differs from that at 0 m, but it gives no knots"
+        } else {
+            continue;
+        };
+        let cause = format!("at {} this section {fault}", shown(x, "m"));
+        return Err(field.error(cause).with_remedy("check its parameters, or mend its code"));
+    }
+    Ok(section)
 }
 
 fn outline(section: &Field, field: &Field, length: f64) -> Read<Scaled> {

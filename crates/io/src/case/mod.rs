@@ -15,10 +15,10 @@ pub(crate) use stack::Stack;
 pub use sweep::{Scenario, Sweep};
 
 use crate::field::Sheets;
-use crate::import::{NetworkReader, TrialState};
+use crate::import::TrialState;
 use crate::layer::{self, Map, Role, Value, parse};
 use crate::source::Source;
-use crate::{InputError, Study, build, limits, text};
+use crate::{Catalogue, InputError, Study, build, limits, text};
 
 /// The newest `format` of case files that this version reads.
 pub(crate) const FORMAT: f64 = 2.0;
@@ -116,14 +116,10 @@ impl Case {
     ///
     /// Internal: it shows the solver's own types, which may change.
     #[doc(hidden)]
-    pub fn build(
-        &self,
-        registry: &Registry,
-        readers: &[Arc<dyn NetworkReader>],
-    ) -> Result<Study, InputError> {
-        let case = Self { network: self.open_network(readers)?, ..self.clone() };
+    pub fn build(&self, registry: &Registry, catalogue: &Catalogue) -> Result<Study, InputError> {
+        let case = Self { network: self.open_network(&catalogue.readers)?, ..self.clone() };
         let sheets = Sheets::default();
-        let study = |stack| build::study(&case, stack, registry, &sheets);
+        let study = |stack| build::study(&case, stack, (registry, catalogue), &sheets);
         study(case.stack(&|draft| Ok(TrialState::solve(study(draft)?.system)))?)
     }
 

@@ -265,6 +265,17 @@ impl<'a> Field<'a> {
         chosen.ok_or_else(|| self.unknown("choice", choices.iter().map(|(name, _)| *name)))
     }
 
+    /// The one of the `known` that the word given names. The last one added wins.
+    pub(crate) fn named<'k, T>(
+        &self,
+        what: &str,
+        known: &'k [(String, T)],
+    ) -> Read<&'k (String, T)> {
+        let word = self.text()?;
+        let chosen = known.iter().rfind(|each| each.0 == word);
+        chosen.ok_or_else(|| self.unknown(what, known.iter().map(|each| &*each.0)))
+    }
+
     /// Says that the value names no `what` among `known`.
     pub fn unknown<'k>(&self, what: &str, known: impl IntoIterator<Item = &'k str>) -> InputError {
         let word = self.text().unwrap_or("");

@@ -56,7 +56,7 @@ fn accepts(root: &Value, schema: &Value, value: &Value) -> bool {
 }
 
 fn schema_accepts(text: &str) -> bool {
-    let schema = schema(&registry(), &crate::support::readers());
+    let schema = schema(&registry(), &crate::support::catalogue());
     accepts(&schema, &schema, &toml::from_str(text).unwrap())
 }
 
@@ -123,7 +123,7 @@ fn collect_words(schema: &Value, words: &mut Vec<String>) {
 #[test]
 fn the_page_names_every_key_and_every_choice() {
     let (page, mut words) = (page(), Vec::new());
-    collect_words(&schema(&Default::default(), &crate::support::readers()), &mut words);
+    collect_words(&schema(&Default::default(), &crate::support::catalogue()), &mut words);
     let code = page.split('`').skip(1).step_by(2);
     let named: Vec<_> = code
         .flat_map(|code| code.split(|c: char| !c.is_alphanumeric() && !"_-".contains(c)))

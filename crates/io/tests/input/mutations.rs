@@ -54,7 +54,9 @@ fn mutants(text: &str, count: usize) -> impl Iterator<Item = String> {
 fn a_damaged_case_is_refused_or_sound() {
     let (registry, mut built) = (registry(), 0);
     for text in mutants(MAIN, 3000) {
-        match Case::parse(&text, "a", ".").and_then(|case| case.build(&registry, &[])) {
+        match Case::parse(&text, "a", ".")
+            .and_then(|case| case.build(&registry, &Default::default()))
+        {
             Ok(study) => {
                 let sizes = [
                     conduit(&study).length(),

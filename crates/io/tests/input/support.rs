@@ -66,8 +66,9 @@ pub fn registry() -> Registry {
     registry
 }
 
-pub fn readers() -> [std::sync::Arc<dyn kinepipe_io::import::NetworkReader>; 1] {
-    [std::sync::Arc::new(kinepipe_epanet::Epanet)]
+pub fn catalogue() -> kinepipe_io::Catalogue {
+    let readers = vec![std::sync::Arc::new(kinepipe_epanet::Epanet) as _];
+    kinepipe_io::Catalogue { readers, ..Default::default() }
 }
 
 /// Builds `case` with each `key=value` set over it.
@@ -76,7 +77,7 @@ pub fn build(mut case: Case, sets: &[&str]) -> Result<Study, InputError> {
         let (key, value) = set.split_once('=').unwrap();
         case.set(key, value)?;
     }
-    case.build(&registry(), &readers())
+    case.build(&registry(), &catalogue())
 }
 
 pub fn try_main(sets: &[&str]) -> Result<Study, InputError> {

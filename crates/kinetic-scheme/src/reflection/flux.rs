@@ -1,30 +1,34 @@
 //! The moments of the paper's interface densities, in closed form for the uniform equilibrium.
 
+use kinepipe_model::real::Real;
+
 use super::equilibrium::SQRT_3;
 
 /// (A, Q).
-pub type State = (f64, f64);
+pub type State<R = f64> = (R, R);
 
 /// What crosses a face, per unit of time.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub struct Flux {
+pub struct Flux<R = f64> {
     /// The flux of A, the same on both sides.
-    pub mass: f64,
+    pub mass: R,
     /// F⁻, the flux of Q for the cell on the left.
-    pub left_momentum: f64,
+    pub left_momentum: R,
     /// F⁺, the flux of Q for the cell on the right.
-    pub right_momentum: f64,
+    pub right_momentum: R,
 }
 
 /// P = Q²/A + c²A.
-pub fn momentum_flux((a, q): State, c: f64) -> f64 {
-    q * q / a + c * c * a
+#[inline(always)]
+pub fn momentum_flux<R: Real>((a, q): State<R>, c: R) -> R {
+    q * (q / a) + c * c * a
 }
 
 /// The flux between two states over a potential barrier g ΔZ̃, positive if the right is higher.
-pub fn interface_flux(left: State, right: State, c: f64, barrier: f64) -> Flux {
-    let from_left = arrivals(left, c, 2.0 * barrier);
-    let from_right = arrivals((right.0, -right.1), c, -2.0 * barrier);
+#[inline(always)]
+pub fn interface_flux<R: Real>(left: State<R>, right: State<R>, c: R, barrier: R) -> Flux<R> {
+    let from_left = arrivals(left.0, left.1 / left.0, c, barrier * 2.0);
+    let from_right = arrivals(right.0, -(right.1 / right.0), c, -(barrier * 2.0));
     Flux {
         mass: from_left.transmitted_mass - from_right.transmitted_mass,
         left_momentum: from_left.near_momentum + from_right.far_momentum,
@@ -32,27 +36,38 @@ pub fn interface_flux(left: State, right: State, c: f64, barrier: f64) -> Flux {
     }
 }
 
-struct Arrivals {
-    transmitted_mass: f64,
+struct Arrivals<R> {
+    transmitted_mass: R,
     /// On the particles' own side: all that arrive, and again those that are reflected.
-    near_momentum: f64,
+    near_momentum: R,
     /// Beyond the barrier, where a particle of speed ξ goes on at √(ξ² − climb).
-    far_momentum: f64,
+    far_momentum: R,
 }
 
-/// The particles that move right towards a face, of which those with ξ² < `climb` bounce back.
-fn arrivals((a, q): State, c: f64, climb: f64) -> Arrivals {
-    let density = a / (2.0 * SQRT_3 * c);
-    let (slowest, fastest) = ((q / a - SQRT_3 * c).max(0.0), (q / a + SQRT_3 * c).max(0.0));
-    let threshold = climb.max(0.0).sqrt().max(slowest).min(fastest);
-    let beyond = |speed: f64| {
-        let square = (speed * speed - climb).max(0.0);
-        square * square.sqrt()
-    };
+/// The particles of a state with wet area `a` and velocity `u` that move right towards a face.
+/// Those with ξ² < `climb` bounce back.
+#[inline(always)]
+fn arrivals<R: Real>(a: R, u: R, c: R, climb: R) -> Arrivals<R> {
+    let (zero, spread) = (a.splat(0.0), c * SQRT_3);
+    let density = a * (a.splat(0.5) / spread);
+    let (slowest, fastest) = ((u - spread).max(zero), (u + spread).max(zero));
+    let threshold = zero.if_below(climb, climb.abs().sqrt(), zero).max(slowest).min(fastest);
+    let near = cube(fastest) + cube(threshold) - cube(slowest) * 2.0;
+    let far = cube_beyond(fastest, climb) - cube_beyond(threshold, climb);
     Arrivals {
-        transmitted_mass: density * (fastest * fastest - threshold * threshold) / 2.0,
-        near_momentum: density * (fastest.powi(3) + threshold.powi(3) - 2.0 * slowest.powi(3))
-            / 3.0,
-        far_momentum: density * (beyond(fastest) - beyond(threshold)) / 3.0,
+        transmitted_mass: density * (fastest * fastest - threshold * threshold) * 0.5,
+        near_momentum: density * near * (1.0 / 3.0),
+        far_momentum: density * far * (1.0 / 3.0),
     }
+}
+
+#[inline(always)]
+fn cube<R: Real>(speed: R) -> R {
+    speed * speed * speed
+}
+
+#[inline(always)]
+fn cube_beyond<R: Real>(speed: R, climb: R) -> R {
+    let square = (speed * speed - climb).max(speed.splat(0.0));
+    square * square.sqrt()
 }

@@ -4,203 +4,243 @@
 //! face     i                 i+1
 //!       F⁻ │ F⁺   cell i   F⁻ │ F⁺        (A, Q) −= Δt/h (F⁻_{i+1} − F⁺_i)
 //! ```
+//!
+//! A, Q, c and Z̃ are the paper's. `interface_flux` is its kinetic flux, and `update` its scheme.
+//! The rest is ours: balancing, reconstruction, a wave speed that varies, and ends. A cavity parts
+//! the pipe, so its face is an end for the cells on both sides.
 
 mod equilibrium;
 mod flux;
 
 pub use equilibrium::Equilibrium;
 pub use flux::{Flux, State, interface_flux, momentum_flux};
-use kinepipe_model::Station;
+use kinepipe_model::Stretch;
+use kinepipe_model::real::{LANES, Real};
 
-use crate::Scheme;
-use crate::block::{Block, Blocks, Faces, LANES, Relations};
-use crate::scheme::{Stride, monotonised_central};
-use crate::shape::Geometry;
+use crate::finite_volume::cells::{Lanes, Relations};
+use crate::finite_volume::faces::waves;
+use crate::finite_volume::update::{Sweep, Update, half_slope};
+use crate::line::Line;
+use crate::seam::Options;
 
-/// The kinetic scheme with pseudo-reflections. Each strand must have one wave speed.
+/// The kinetic scheme with pseudo-reflections.
 #[derive(Debug, Clone, Copy)]
-pub struct Reflection {
-    /// Whether to subtract the scheme's own error at the local steady state.
-    pub balanced: bool,
-    /// Whether to reconstruct H and Q within cells (MUSCL-Hancock).
-    pub second_order: bool,
-}
+pub struct Reflection;
 
-/// A cell, as its faces see it.
+/// A cell as one of its faces sees it, half a step on.
 #[derive(Clone, Copy)]
-struct Cell {
-    station: Station,
-    /// Δt/h.
-    ratio: f64,
-    /// hf.
-    loss: f64,
-    /// g ∂hf/∂Q.
-    damping: f64,
-    mean: Edge,
-    /// At the left and the right face, half a step on.
-    edges: [Edge; 2],
+struct Side<R> {
+    /// A and Q at the cell's edge, and its total head above the cell's own Z + Φθ.
+    a: R,
+    q: R,
+    head: R,
+    /// The cell's S, 1/S and c.
+    area: R,
+    inverse_area: R,
+    c: R,
+    /// How far its Z + Φθ lies above the face.
+    level: R,
+    /// hf, the loss over half the cell, and g A hf.
+    loss: R,
+    drag: R,
+    /// g A times what friction adds to its impedance.
+    damping: R,
 }
 
-/// A state on a cell's own geometry, with its total head.
-#[derive(Clone, Copy)]
-struct Edge {
-    state: State,
-    head: f64,
-}
+/// The fluxes of A and of Q at some faces, for the cells on their [left, right].
+type Fluxes<R> = [[R; 2]; 2];
 
-impl Edge {
-    fn on(station: &Station, head: f64, discharge: f64) -> Self {
-        Self {
-            state: (station.area * (1.0 + station.compression(head, discharge)), discharge),
-            head,
-        }
-    }
-}
-
-impl Scheme for Reflection {
-    fn particle_speed(&self, wave_speed: f64, margin: f64) -> f64 {
+impl Update for Reflection {
+    fn particle_speed(wave_speed: f64, margin: f64) -> f64 {
         equilibrium::SQRT_3 * wave_speed + margin
     }
 
-    fn lead(&self, _margin: f64) -> f64 {
+    fn lead(_margin: f64) -> f64 {
         0.0
     }
 
-    fn is_second_order(&self) -> bool {
-        self.second_order
+    fn are_alike([a, b]: [Stretch; 2]) -> bool {
+        a.wave_speed == b.wave_speed && a.area == b.area
     }
 
-    fn update(
-        &self,
-        cells: &mut Blocks<Block>,
-        geometry: &Geometry,
-        relations: &Relations,
-        faces: &Faces,
-        stride: Stride,
-    ) {
-        let read =
-            |cells: &[Block], slot| self.read(cells, geometry, relations, faces, stride, slot);
-        let (mut before, mut cell) = (read(cells, 0), read(cells, 1));
-        let mut left = self.flux(before.as_ref(), cell.as_ref(), faces.discharge[1]);
-        for i in 1..geometry.blocks() * LANES - 1 {
-            let after = read(cells, i + 1);
-            let right = self.flux(cell.as_ref(), after.as_ref(), faces.discharge[i + 1]);
-            if let Some(cell) = &cell {
-                let wet_area = cell.mean.state.0;
-                let mut force = left.right_momentum - right.left_momentum;
-                // A balanced flux holds the friction already, and so does the relation at an end.
-                if !self.balanced {
-                    let halves = f64::from(before.is_some()) + f64::from(after.is_some());
-                    force -= halves * stride.gravity * wet_area * cell.loss;
-                }
-                let (block, lane) = (&mut cells[i / LANES], i % LANES);
-                block.compression[lane] -=
-                    cell.ratio * (right.mass - left.mass) / cell.station.area;
-                block.discharge[lane] +=
-                    cell.ratio * force / (1.0 + cell.ratio * wet_area * cell.damping);
+    fn order(options: &Options) -> u8 {
+        options.order.unwrap_or(if options.balanced { 2 } else { 1 })
+    }
+
+    fn caution(line: &Line, options: &Options) -> Option<String> {
+        let message = "its section varies, and there the reflection scheme as published does not keep even still water still: \
+                       heads can be wrong by hundreds of metres. Remove `balanced = false`";
+        let stretches = (!options.balanced).then(|| line.conduit.stretches(line.fluid))?;
+        stretches.iter().any(|each| each.area != stretches[0].area).then(|| message.into())
+    }
+
+    #[inline(always)]
+    fn update<R: Real<Element = f64>>(zero: R, sweep: Sweep, first: usize, new: [&mut [Lanes]; 2]) {
+        let (cells, width, start) = (sweep.cells, R::WIDTH, first * LANES);
+        let [new_compression, new_discharge] = new.map(<[Lanes]>::as_flattened_mut);
+        // A turn finishes the cells of the turn before it, once it has the faces on their right.
+        let (before, first) =
+            (cells.relations(zero, start - 2 * width), cells.relations(zero, start - width));
+        let mut around = [before, first, cells.relations(zero, start)];
+        let mut last_edge = sides(zero, sweep, start - width, &around)[1];
+        let mut last_fluxes = [[zero; 2]; 2];
+        for slot in (start..=start + new_discharge.len()).step_by(width) {
+            around = [around[1], around[2], cells.relations(zero, slot + width)];
+            let [left_edge, right_edge] = sides(zero, sweep, slot, &around);
+            let fluxes = fluxes(zero, sweep, slot, right_edge.before(&last_edge), left_edge);
+            if let Some(index) = slot.checked_sub(start + width) {
+                let [ending, starting] = last_fluxes;
+                let outflow = ending[0].after(fluxes[0][0]) - starting[0];
+                let force = starting[1] - ending[1].after(fluxes[0][1]);
+                let (shape, lane) = cells.at(slot - width);
+                let ratio = zero.load(&shape.inverse_length, lane) * sweep.time_step;
+                let [compression, discharge] = cells.state(zero, slot - width);
+                // A gap has no length to divide by, and its fluxes mean nothing.
+                let (shrink, gain) =
+                    (outflow * last_edge.inverse_area, force / (ratio * last_edge.damping + 1.0));
+                zero.if_below(ratio, compression - ratio * shrink, zero)
+                    .store(new_compression, index);
+                zero.if_below(ratio, discharge + ratio * gain, zero).store(new_discharge, index);
             }
-            (before, cell, left) = (cell, after, right);
+            (last_edge, last_fluxes) = (right_edge, fluxes);
         }
     }
 }
 
-impl Reflection {
-    /// The cell in `slot`, or `None` for a gap.
-    fn read(
-        &self,
-        cells: &[Block],
-        geometry: &Geometry,
-        relations: &Relations,
-        faces: &Faces,
-        stride: Stride,
-        slot: usize,
-    ) -> Option<Cell> {
-        let (block, lane, g) = (&cells[slot / LANES], slot % LANES, stride.gravity);
-        let shape = geometry.shape(slot / LANES);
-        let ratio = stride.time_step * shape.inverse_length[lane];
-        if ratio == 0.0 {
-            return None;
-        }
-        let station = geometry.station(slot, g);
-        let (a, q, c) = (
-            station.area * (1.0 + block.compression[lane]),
-            block.discharge[lane],
-            station.wave_speed,
-        );
-        let Relations { head: [left_head, right_head], impedance } = relations;
-        let loss = (0.5 * (left_head[slot] - right_head[slot]) - shape.tilt[lane]) / g;
-        let head = (left_head[slot] + geometry.face_level(slot)) / g - loss;
-        let mean = Edge { state: (a, q), head };
-        let mut cell = Cell {
-            station,
-            ratio,
-            loss,
-            damping: (impedance[0][slot] + impedance[1][slot]) / 2.0 - c / a,
-            mean,
-            edges: [mean; 2],
-        };
-
-        let inside = 0 < slot && slot + 1 < cells.len() * LANES;
-        if self.second_order && inside && !geometry.is_gap(slot - 1) && !geometry.is_gap(slot + 1) {
-            // Jumps in Q, and in H beyond what friction explains, so that a steady state has none.
-            let jumps = |face: usize| {
-                let rise = left_head[face] - right_head[face - 1];
-                (rise / g, faces.left_wave[face] - faces.right_wave[face])
-            };
-            let (before, after) = (jumps(slot), jumps(slot + 1));
-            // Limiting each of the two waves, not H and Q, keeps a front free of overshoot.
-            let z = c / (g * a);
-            let wave = |sign: f64| {
-                monotonised_central(before.0 + sign * z * before.1, after.0 + sign * z * after.1)
-            };
-            let (forward, backward) = (wave(1.0), wave(-1.0));
-            let (dh, dq) = ((forward + backward) / 2.0, (forward - backward) / (2.0 * z));
-            let half = 0.5 * ratio / (1.0 + ratio * a * cell.damping);
-            let later_head = head - 0.5 * ratio * (q / a * dh + c * z * dq);
-            let later_discharge = q - half * (g * a * dh + q / a * dq);
-            cell.edges = [-0.5, 0.5].map(|side| {
-                Edge::on(&station, later_head + side * dh, later_discharge + side * dq)
-            });
-        }
-        Some(cell)
+/// The cells from `slot` on, as their [left, right] faces see them. `around` holds the relations
+/// of the vector before them, their own, and those of the vector after.
+#[inline(always)]
+fn sides<R: Real<Element = f64>>(
+    zero: R,
+    sweep: Sweep,
+    slot: usize,
+    around: &[Relations<R>; 3],
+) -> [Side<R>; 2] {
+    let ([previous, own, next], (shape, lane)) = (around, sweep.cells.at(slot));
+    let (inverse_area, c) =
+        (zero.load(&shape.inverse_area, lane), zero.load(&shape.wave_speed, lane));
+    let (level, tilt) = (zero.load(&shape.level, lane), zero.load(&shape.tilt, lane));
+    let ([compression, q], area) = (sweep.cells.state(zero, slot), zero.splat(1.0) / inverse_area);
+    let (a, g) = (area * (compression + 1.0), sweep.cells.inverse_gravity.recip());
+    let (head, damping) = ((own.head[0] + own.head[1]) * 0.5 - level, own.damping * a * g);
+    let mean = Side {
+        a,
+        q,
+        head,
+        area,
+        inverse_area,
+        c,
+        level,
+        loss: own.loss,
+        drag: a * own.loss * g,
+        damping,
+    };
+    let mut sides = [Side { level: level + tilt, ..mean }, Side { level: level - tilt, ..mean }];
+    if !sweep.second_order {
+        return sides;
     }
 
-    /// The flux at a face. At an end, the node has set the discharge to `through`.
-    fn flux(&self, left: Option<&Cell>, right: Option<&Cell>, through: f64) -> Flux {
-        // P − (c − U)(Q* − Q) after a last cell, P + (c + U)(Q* − Q) before a first.
-        let at_end = |cell: &Cell, side: f64| {
-            let ((a, q), c) = (cell.mean.state, cell.station.wave_speed);
-            let momentum =
-                momentum_flux((a, q), c) + (side * (c + a * cell.damping) + q / a) * (through - q);
-            Flux { mass: through, left_momentum: momentum, right_momentum: momentum }
-        };
-        match (left, right) {
-            (Some(left), Some(right)) => self.between(left, right),
-            (Some(last), None) => at_end(last, -1.0),
-            (None, Some(first)) => at_end(first, 1.0),
-            (None, None) => Flux::default(),
-        }
+    // Jumps in Q, and in H beyond what friction explains, so that a steady state has none.
+    let rises = [
+        own.head[0] - own.head[1].before(previous.head[1]),
+        own.head[0].after(next.head[0]) - own.head[1],
+    ];
+    let gains = [q - q.before(previous.discharge), q.after(next.discharge) - q];
+    // Limiting each of the two waves, not H and Q, keeps a front free of overshoot.
+    let inverse_a = zero.splat(1.0) / a;
+    let (u, z) = (q * inverse_a, c * inverse_a * sweep.cells.inverse_gravity);
+    let forward = half_slope(rises[0] + z * gains[0], rises[1] + z * gains[1]);
+    let backward = half_slope(rises[0] - z * gains[0], rises[1] - z * gains[1]);
+    let kind = waves(zero, sweep.faces, slot)[2];
+    let inner = kind.min(kind.after(waves(zero, sweep.faces, slot + R::WIDTH)[2]));
+    let dh = zero.if_below(inner, forward + backward, zero);
+    let dq = zero.if_below(inner, (forward - backward) / z, zero);
+
+    // MUSCL-Hancock: both edges go half a step on.
+    let ratio = zero.load(&shape.inverse_length, lane) * sweep.time_step;
+    let later_head = head - ratio * (u * dh + c * z * dq) * 0.5;
+    let later_q = q - ratio * (a * dh * g + u * dq) * 0.5 / (ratio * damping + 1.0);
+    for (side, half) in sides.iter_mut().zip([-0.5, 0.5]) {
+        (side.head, side.q) = (later_head + dh * half, later_q + dq * half);
+        side.a = zero.if_below(inner, side.state(sweep, c, side.head, side.q).0, a);
+    }
+    sides
+}
+
+/// The fluxes at the faces from `slot` on.
+#[inline(always)]
+fn fluxes<R: Real<Element = f64>>(
+    zero: R,
+    sweep: Sweep,
+    slot: usize,
+    l: Side<R>,
+    r: Side<R>,
+) -> Fluxes<R> {
+    let ([wl, wr, kind], (shape, lane)) = (waves(zero, sweep.faces, slot), sweep.cells.at(slot));
+    let g = sweep.cells.inverse_gravity.recip();
+    let own = [momentum_flux((l.a, l.q), l.c), momentum_flux((r.a, r.q), r.c)];
+
+    // The paper has one c. Where it varies, both sides take the mean, and keep their H and Q.
+    let (c, mut left, mut right) = ((l.c + r.c) * 0.5, (l.a, l.q), (r.a, r.q));
+    let varies = zero.if_below(kind, (l.c - r.c).abs(), zero);
+    if zero.any_below(varies) {
+        left.0 = zero.if_below(varies, l.state(sweep, c, l.head, l.q).0, l.a);
+        right.0 = zero.if_below(varies, r.state(sweep, c, r.head, r.q).0, r.a);
+    }
+    let rise = r.level - l.level;
+    let barrier = rise * g - c * c * zero.load(&shape.widening, lane);
+    let Flux { mut mass, left_momentum, right_momentum } = interface_flux(left, right, c, barrier);
+
+    // What each side's momentum flux would be if nothing happened at the face.
+    let at_rest = if sweep.balanced {
+        // That is what the scheme makes of the side's own steady state, carried across the face.
+        let fall = rise + l.loss + r.loss;
+        let of_left = interface_flux(left, r.state(sweep, c, l.head - fall, l.q), c, barrier);
+        let of_right = interface_flux(l.state(sweep, c, r.head + fall, r.q), right, c, barrier);
+        mass = mass - (of_left.mass - l.q + of_right.mass - r.q) * 0.5;
+        [of_left.left_momentum, of_right.right_momentum]
+    } else {
+        // As published, friction is a source term.
+        [momentum_flux(left, c) - l.drag, momentum_flux(right, c) + r.drag]
+    };
+
+    // At an end the node, or the cavity, has set the wave that enters.
+    let ending = own[0] - (l.c + l.damping - l.q / l.a) * wl;
+    let starting = own[1] + (r.c + r.damping + r.q / r.a) * wr;
+    [
+        [
+            zero.if_below(kind, mass, l.q + wl),
+            zero.if_below(kind, left_momentum - at_rest[0] + own[0], ending),
+        ],
+        [
+            zero.if_below(kind, mass, r.q + wr),
+            zero.if_below(kind, right_momentum - at_rest[1] + own[1], starting),
+        ],
+    ]
+}
+
+impl<R: Real> Side<R> {
+    /// The state on this cell's section that has a given head and discharge, at wave speed `c`.
+    #[inline(always)]
+    fn state(&self, sweep: Sweep, c: R, head: R, q: R) -> State<R> {
+        let law = sweep.cells.head_law(self.inverse_area, c, c.splat(0.0));
+        (self.area * (law.compression(head, q) + 1.0), q)
     }
 
-    fn between(&self, left: &Cell, right: &Cell) -> Flux {
-        let (l, r, c) = (left.edges[1], right.edges[0], left.station.wave_speed);
-        let rise = right.station.pseudo_altitude() - left.station.pseudo_altitude();
-        let flux =
-            |l: Edge, r: Edge| interface_flux(l.state, r.state, c, left.station.gravity * rise);
-        let published = flux(l, r);
-        if !self.balanced {
-            return published;
-        }
-        // What the scheme would make of each side's own steady state, carried across the face.
-        let friction = left.loss + right.loss;
-        let of_left = flux(l, Edge::on(&right.station, l.head - friction, l.state.1));
-        let of_right = flux(Edge::on(&left.station, r.head + friction, r.state.1), r);
-        Flux {
-            mass: published.mass - 0.5 * (of_left.mass - l.state.1 + of_right.mass - r.state.1),
-            left_momentum: published.left_momentum - of_left.left_momentum
-                + momentum_flux(l.state, c),
-            right_momentum: published.right_momentum - of_right.right_momentum
-                + momentum_flux(r.state, c),
+    /// Each lane's left neighbour.
+    #[inline(always)]
+    fn before(&self, previous: &Self) -> Self {
+        Self {
+            a: self.a.before(previous.a),
+            q: self.q.before(previous.q),
+            head: self.head.before(previous.head),
+            area: self.area.before(previous.area),
+            inverse_area: self.inverse_area.before(previous.inverse_area),
+            c: self.c.before(previous.c),
+            level: self.level.before(previous.level),
+            loss: self.loss.before(previous.loss),
+            drag: self.drag.before(previous.drag),
+            damping: self.damping.before(previous.damping),
         }
     }
 }

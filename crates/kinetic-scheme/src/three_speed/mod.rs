@@ -6,74 +6,104 @@
 //!          │    cell i    │        ν  = λ Δt/h
 //! ```
 //!
-//! This file is the scheme as the formulas state it. [`vector`] is the same, eight cells at a time.
+//! With P and M the limited half slopes that a cell sends to its right and to its left:
+//!
+//! ```text
+//! R = wr_i + P_i − P_{i−1}          P_i = (1 − ν) MC(wr_i, wr_{i+1}) / 2
+//! L = wl_{i+1} + M_i − M_{i+1}      M_i = (1 − ν) MC(wl_i, wl_{i+1}) / 2
+//! A += Δt/h (R − L)                 Q += ν (R + L)
+//! ```
+//!
+//! Each wave takes the ν of the cell that it leaves, which keeps the limiter's bounds where cells
+//! differ. The limiter does not act at an end, at a cavity or beside one.
 
-mod vector;
+use kinepipe_model::Stretch;
+use kinepipe_model::real::{LANES, Real};
 
-pub use vector::{Power, ThreeSpeedVector};
+use crate::finite_volume::cells::Lanes;
+use crate::finite_volume::faces::waves;
+use crate::finite_volume::update::{Sweep, Update, half_slope};
+use crate::seam::Options;
 
-use crate::Scheme;
-use crate::block::{Block, Blocks, Faces, LANES, Relations};
-use crate::scheme::{Stride, monotonised_central};
-use crate::shape::Geometry;
+/// Beyond this ratio of impedances a junction reflects more than it passes, and the limiter stops.
+const ALIKE: f64 = 3.0;
 
-/// The three-speed scheme, one cell at a time.
+/// The three-speed scheme.
 #[derive(Debug, Clone, Copy)]
-pub struct ThreeSpeed {
-    /// Whether the limited corrections Fm and Fp are on.
-    pub second_order: bool,
+pub struct ThreeSpeed;
+
+/// What some cells take in and send on.
+#[derive(Clone, Copy)]
+struct Slopes<R> {
+    /// wr at the left face, and wl at the right one.
+    entering: [R; 2],
+    p: R,
+    m: R,
+    /// Δt/hS and ν.
+    uptake: R,
+    courant: R,
 }
 
-impl Scheme for ThreeSpeed {
-    fn particle_speed(&self, wave_speed: f64, margin: f64) -> f64 {
+impl Update for ThreeSpeed {
+    fn particle_speed(wave_speed: f64, margin: f64) -> f64 {
         wave_speed + margin
     }
 
-    fn lead(&self, margin: f64) -> f64 {
+    fn lead(margin: f64) -> f64 {
         margin
     }
 
-    fn is_second_order(&self) -> bool {
-        self.second_order
+    fn are_alike([a, b]: [Stretch; 2]) -> bool {
+        let ratio = a.wave_speed * b.area / (b.wave_speed * a.area);
+        ratio.max(ratio.recip()) <= ALIKE
     }
 
-    /// ```text
-    /// A −= Δt/h (Q*_{i+1} + Fm_{i+1} − Q*_i − Fm_i)
-    /// Q += ν (wl_{i+1} + wr_i − Fp_{i+1} + Fp_i)
-    /// ```
-    fn update(
-        &self,
-        cells: &mut Blocks<Block>,
-        geometry: &Geometry,
-        _: &Relations,
-        faces: &Faces,
-        stride: Stride,
-    ) {
-        let (wl, wr) = (&faces.left_wave, &faces.right_wave);
-        let courant = |slot: usize| {
-            let (shape, lane) = geometry.at(slot);
-            shape.speed[lane] * stride.time_step * shape.inverse_length[lane]
-        };
-        // (Fm, Fp) at face j. Each wave takes the ν of the cell that it leaves, which keeps the
-        // limiter's bounds where cells differ.
-        let correction = |j: usize| {
-            if !self.second_order || !faces.smooth.get(j) {
-                return (0.0, 0.0);
-            }
-            let p = (1.0 - courant(j - 1)) * monotonised_central(wr[j - 1], wr[j]);
-            let m = (1.0 - courant(j)) * monotonised_central(wl[j + 1], wl[j]);
-            (-0.5 * (p + m), -0.5 * (p - m))
-        };
+    fn order(options: &Options) -> u8 {
+        options.order.unwrap_or(2)
+    }
 
-        let mut left = correction(1);
-        for i in 1..geometry.blocks() * LANES - 1 {
-            let right = correction(i + 1);
-            let ((shape, lane), block) = (geometry.at(i), &mut cells[i / LANES]);
-            let ratio = stride.time_step * shape.inverse_length[lane];
-            let outflow = wl[i + 1] + right.0 - wr[i] - left.0;
-            block.compression[lane] -= ratio * outflow * shape.inverse_area[lane];
-            block.discharge[lane] += courant(i) * (wl[i + 1] + wr[i] - right.1 + left.1);
-            left = right;
+    #[inline(always)]
+    fn update<R: Real<Element = f64>>(zero: R, sweep: Sweep, first: usize, new: [&mut [Lanes]; 2]) {
+        let ([new_compression, new_discharge], start) = (new, first * LANES);
+        let (mut previous, mut own) =
+            (slopes(zero, sweep, start - R::WIDTH).p, slopes(zero, sweep, start));
+        for (block, new) in new_compression.iter_mut().zip(new_discharge).enumerate() {
+            for lane in (0..LANES).step_by(R::WIDTH) {
+                let slot = start + block * LANES + lane;
+                let next = slopes(zero, sweep, slot + R::WIDTH);
+                let right = own.entering[0] + own.p - own.p.before(previous);
+                let left = own.entering[1] + own.m - own.m.after(next.m);
+                let [compression, discharge] = sweep.cells.state(zero, slot);
+                own.uptake.mul_add(right - left, compression).store(new.0, lane);
+                own.courant.mul_add(right + left, discharge).store(new.1, lane);
+                (previous, own) = (own.p, next);
+            }
         }
+    }
+}
+
+#[inline(always)]
+fn slopes<R: Real<Element = f64>>(zero: R, sweep: Sweep, slot: usize) -> Slopes<R> {
+    let (shape, lane) = sweep.cells.at(slot);
+    let ratio = zero.load(&shape.inverse_length, lane) * sweep.time_step;
+    let courant = (zero.load(&shape.wave_speed, lane) + sweep.cells.lead) * ratio;
+    let ([wl, wr, kind], next) =
+        (waves(zero, sweep.faces, slot), waves(zero, sweep.faces, slot + R::WIDTH));
+    let (wl_right, wr_right, kind_right) =
+        (wl.after(next[0]), wr.after(next[1]), kind.after(next[2]));
+
+    // A face is smooth if it joins two cells, and neither of its neighbours holds a cavity.
+    let kind_before = kind.before(waves(zero, sweep.faces, slot - R::WIDTH)[2]);
+    let kind_beyond =
+        kind_right.after(next[2].after(waves(zero, sweep.faces, slot + 2 * R::WIDTH)[2]));
+    let smooth_left = kind.min(kind_before.min(kind_right) + 1.0);
+    let smooth_right = kind_right.min(kind.min(kind_beyond) + 1.0);
+    let weight = if sweep.second_order { -courant + 1.0 } else { zero };
+    Slopes {
+        entering: [wr, wl_right],
+        p: zero.if_below(smooth_right, weight * half_slope(wr, wr_right), zero),
+        m: zero.if_below(smooth_left, weight * half_slope(wl, wl_right), zero),
+        uptake: zero.load(&shape.inverse_area, lane) * ratio,
+        courant,
     }
 }

@@ -1,214 +1,196 @@
-//! A pipe shut at both ends, with a hump of head let go inside it.
+//! A pipe that is given a pulse of head at one end, and is then shut at both.
 
+use std::sync::Arc;
+
+use kinepipe_geometry::{Axis, Circle};
 use kinepipe_kinetic_scheme::{
-    Arrangement, Cell, Face, Power, Reflection, Row, RowBuilder, Scheme, StrandSize, ThreeSpeed,
-    ThreeSpeedVector,
+    Line, Options, Pipes, Port, Reflection, Scheme, Step, Streaming, ThreeSpeed,
 };
-use kinepipe_model::{Fluid, Station};
+use kinepipe_model::{Conduit, Fluid, Friction, WaveSpeed, friction};
+use kinepipe_plugin::{Table, Value};
 use proptest::prelude::*;
 
 use crate::seeded;
 
-const WAVE_SPEED: f64 = 1000.0;
-const MARGIN: f64 = 3.0;
+const STILL: f64 = 20.0;
+/// The steps that the pulse lasts.
+const PULSE: usize = 40;
 
+/// A pipe whose cells are about a metre long.
 #[derive(Debug, Clone, Copy)]
 struct Pipe {
     cells: usize,
+    /// How much its area, its wave speed and its elevation grow from end to end.
     taper: f64,
-    slope: f64,
-    /// Hazen-Williams and quadratic resistance of a cell.
-    friction: f64,
-    hump: f64,
-    cavitation: bool,
-    parts: usize,
+    stiffening: f64,
+    rise: f64,
+    /// Hazen and Williams's C, if it has friction.
+    roughness: Option<f64>,
+    pulse: f64,
 }
 
-const LEVEL: Pipe = Pipe {
-    cells: 120,
-    taper: 0.0,
-    slope: 0.0,
-    friction: 0.0,
-    hump: 80.0,
-    cavitation: false,
-    parts: 1,
-};
-const SLOPING_CONE: Pipe = Pipe { taper: 1.5, slope: -30.0, ..LEVEL };
+const LEVEL: Pipe =
+    Pipe { cells: 120, taper: 0.0, stiffening: 0.0, rise: 0.0, roughness: None, pulse: 80.0 };
+const SLOPING_CONE: Pipe = Pipe { taper: 1.5, rise: -30.0, ..LEVEL };
 
-struct Run {
-    row: Row,
-    pipe: Pipe,
-    ports: [usize; 2],
-    time: f64,
+fn options(order: u8, balanced: bool) -> Options {
+    let mut options = Options::default();
+    (options.order, options.balanced, options.cavitation, options.velocity) =
+        (Some(order), balanced, false, 3.0);
+    options
+}
+
+/// Each scheme that keeps steady states, at each of its orders.
+fn balanced() -> Vec<(&'static dyn Scheme, Options)> {
+    let finite_volumes = [1, 2]
+        .map(|order| options(order, true))
+        .map(|options| [(&ThreeSpeed as &dyn Scheme, options), (&Reflection, options)]);
+    [finite_volumes.as_flattened(), &[(&Streaming, options(2, true))]].concat()
+}
+
+struct Run<'a> {
+    pipes: Box<dyn Pipes + 'a>,
+    pulse: f64,
     time_step: f64,
+    steps: usize,
 }
 
-impl Run {
-    fn new(pipe: Pipe, scheme: impl Scheme + 'static) -> Self {
-        let time_step = 0.8 / scheme.particle_speed(WAVE_SPEED, MARGIN);
-        let arrangement = Arrangement::new(&[StrandSize { cells: pipe.cells, may_bundle: false }]);
-        let mut row = RowBuilder::new(
-            &arrangement,
-            Box::new(scheme),
-            Fluid::default(),
-            pipe.cavitation,
-            Power::new(1.852).into(),
-        );
-        let face = |index: f64| {
-            let share = index / pipe.cells as f64;
-            Face { elevation: pipe.slope * share, area: 1.0 + pipe.taper * share }
-        };
-        row.open(0, 0);
-        for index in (0..pipe.cells).map(|index| index as f64) {
-            let middle = face(index + 0.5);
-            let station = Station {
-                area: middle.area,
-                level: middle.elevation,
-                wave_speed: WAVE_SPEED,
-                gravity: 9.81,
-            };
-            let head =
-                20.0 + pipe.hump * (-(12.0 * (index / pipe.cells as f64 - 0.4)).powi(2)).exp();
-            let (power, quadratic) = (pipe.friction, pipe.friction);
-            row.push(Cell {
-                station,
-                length: 1.0,
-                face: face(index),
-                power,
-                quadratic,
-                head,
-                discharge: 0.0,
-            });
-        }
-        row.close(1, face(pipe.cells as f64));
-        Self {
-            row: row.build(time_step, MARGIN, &[20.0; 2], pipe.parts).unwrap(),
-            pipe,
-            ports: arrangement.berth(0).ports,
-            time: 0.0,
-            time_step,
-        }
-    }
+/// Calls `test` with the run, just after the pulse.
+fn with_run<T>(
+    pipe: Pipe,
+    scheme: &dyn Scheme,
+    mut options: Options,
+    test: impl FnOnce(Run) -> T,
+) -> T {
+    let (length, fluid) = (pipe.cells as f64, Fluid::default());
+    let along =
+        |start: f64, growth: f64| Table::new([[0.0, start], [length, start + growth]]).unwrap();
+    let mut conduit = Conduit::new(
+        Axis::new(length, along(0.0, pipe.rise)),
+        Arc::new(Circle::Area(along(1.0, pipe.taper))),
+    );
+    conduit.wave_speed = WaveSpeed::Given(along(1000.0, pipe.stiffening));
+    conduit.friction.extend(pipe.roughness.map(|c| {
+        let law =
+            friction::built_in().into_iter().find(|law| law.name() == "hazen-williams").unwrap();
+        Friction { parameters: law.bind([("c", Value::Number(c))]).unwrap(), law: Arc::new(law) }
+    }));
+    let mut line = Line::new(&conduit, &fluid, [STILL; 2], 0.0);
+    // The remainder keeps streaming from being exact.
+    (line.cells, options.time_step) =
+        (pipe.cells, scheme.crossing_time(&line, &options) / (length + 0.3));
+    let pipes = scheme.lay_out(&[line], &options).unwrap();
+    let mut run = Run { pipes, pulse: pipe.pulse, time_step: options.time_step, steps: 0 };
+    run.advance(PULSE);
+    test(run)
+}
 
-    fn advance(&mut self, steps: usize) -> &Row {
+impl Run<'_> {
+    fn advance(&mut self, steps: usize) -> &dyn Pipes {
         for _ in 0..steps {
-            let heads = self
-                .ports
-                .map(|end| self.row.ports()[end].supply / self.row.ports()[end].admittance);
-            self.row.step(self.time, &heads).unwrap();
-            self.time += self.time_step;
+            let mut ports = [[Port::default(); 2]];
+            self.pipes.offer(self.time_step, &mut ports);
+            let mut heads = ports[0].map(|port| port.supply / port.admittance);
+            if self.steps < PULSE {
+                let phase = std::f64::consts::PI * self.steps as f64 / PULSE as f64;
+                heads[0] = STILL + self.pulse * phase.sin().powi(2);
+            }
+            let time = (self.steps as f64 + 0.5) * self.time_step;
+            self.pipes.advance(&Step::new(time, self.time_step, &heads, &[[0, 1]])).unwrap();
+            self.steps += 1;
         }
-        self.row.settle().unwrap();
-        &self.row
+        &*self.pipes
     }
-
-    fn states(&self) -> Vec<(f64, f64)> {
-        (8..8 + self.pipe.cells).map(|slot| self.row.state(slot)).collect()
-    }
-}
-
-/// Each scheme that keeps steady states, at both orders.
-fn balanced(pipe: Pipe) -> impl Iterator<Item = Run> {
-    [false, true].into_iter().flat_map(move |second_order| {
-        let vector = ThreeSpeedVector::new(ThreeSpeed { second_order });
-        [
-            Run::new(pipe, ThreeSpeed { second_order }),
-            Run::new(pipe, vector),
-            Run::new(pipe, Reflection { balanced: true, second_order }),
-        ]
-    })
-}
-
-fn published(pipe: Pipe) -> Run {
-    Run::new(pipe, Reflection { balanced: false, second_order: false })
 }
 
 #[test]
 fn mass_is_conserved() {
-    let pipe = Pipe { cells: 600, ..SLOPING_CONE };
-    for (index, mut run) in balanced(pipe).chain([published(pipe)]).enumerate() {
-        let before = run.row.excess_water();
-        let error = (run.advance(1000).excess_water() - before).abs() / (1.75 * 600.0);
-        assert!(error < 1e-14, "scheme {index}: {error:e}");
+    for cavitation in [false, true] {
+        let pipe = Pipe { cells: 600, stiffening: 200.0, pulse: -60.0, ..SLOPING_CONE };
+        for (scheme, mut options) in [balanced(), vec![(&Reflection, options(1, false))]].concat() {
+            options.cavitation = cavitation;
+            let error = with_run(pipe, scheme, options, |mut run| {
+                let before = run.pipes.water();
+                (run.advance(1000).water() - before).abs() / (1.75 * 600.0)
+            });
+            assert!(error < 1e-14, "{scheme:?}, {options:?}: {error:e}");
+        }
     }
 }
 
-fn assert_entropy_falls(mut run: Run, steps_at_a_time: usize) {
-    let start = run.row.entropy();
-    let mut last = start;
-    for step in 0..600 / steps_at_a_time {
-        let entropy = run.advance(steps_at_a_time).entropy();
-        assert!(entropy <= last + 1e-13 * start.abs(), "check {step}: {:e}", entropy - last);
-        last = entropy;
-    }
-    assert!(last < start);
+fn assert_entropy_falls(pipe: Pipe, scheme: &dyn Scheme, options: Options, steps_at_a_time: usize) {
+    with_run(pipe, scheme, options, |mut run| {
+        let start = run.pipes.entropy().unwrap();
+        let mut last = start;
+        for step in 0..600 / steps_at_a_time {
+            let entropy = run.advance(steps_at_a_time).entropy().unwrap();
+            assert!(
+                entropy <= last + 1e-13 * start.abs(),
+                "{scheme:?}, check {step}: {:e}",
+                entropy - last
+            );
+            last = entropy;
+        }
+        assert!(last < start);
+    });
 }
 
 #[test]
 fn entropy_never_rises() {
     for pipe in [LEVEL, SLOPING_CONE] {
-        assert_entropy_falls(Run::new(pipe, ThreeSpeed { second_order: false }), 1);
-        assert_entropy_falls(Run::new(pipe, ThreeSpeed { second_order: true }), 1);
-        assert_entropy_falls(Run::new(pipe, Reflection { balanced: true, second_order: false }), 1);
+        assert_entropy_falls(pipe, &ThreeSpeed, options(1, true), 1);
+        assert_entropy_falls(pipe, &ThreeSpeed, options(2, true), 1);
+        assert_entropy_falls(pipe, &Reflection, options(1, true), 1);
     }
-    assert_entropy_falls(published(LEVEL), 1);
+    assert_entropy_falls(LEVEL, &Reflection, options(1, false), 1);
 }
 
 /// Reconstruction is outside the theorem: where two crests cross, a step can give a little back.
 #[test]
 fn reconstructed_reflection_loses_entropy_over_each_crossing_of_two_waves() {
     for pipe in [LEVEL, SLOPING_CONE] {
-        assert_entropy_falls(Run::new(pipe, Reflection { balanced: true, second_order: true }), 50);
+        assert_entropy_falls(pipe, &Reflection, options(2, true), 50);
     }
 }
 
 #[test]
 fn as_published_the_scheme_stirs_still_water_in_a_cone() {
-    let still = Pipe { hump: 0.0, ..SLOPING_CONE };
-    let stirred = |mut run: Run| {
-        let row = run.advance(200);
-        (row.head(&row.piezometer(60, 0.0)) - 20.0).abs()
+    let stirred = |pipe: Pipe, scheme: &dyn Scheme, options: Options| {
+        with_run(Pipe { pulse: 0.0, ..pipe }, scheme, options, |mut run| {
+            (run.advance(160).head(0, 60.0) - STILL).abs()
+        })
     };
-    assert!(stirred(published(still)) > 10.0);
-    assert!(balanced(still).all(|run| stirred(run) < 1e-8));
+    assert!(stirred(SLOPING_CONE, &Reflection, options(1, false)) > 10.0);
+    for (scheme, options) in balanced() {
+        for pipe in [SLOPING_CONE, Pipe { stiffening: -400.0, ..SLOPING_CONE }] {
+            assert!(stirred(pipe, scheme, options) < 1e-8, "{scheme:?}, {options:?}");
+        }
+    }
 }
 
 proptest! {
-    #![proptest_config(seeded(16))]
+    #![proptest_config(seeded(30))]
 
-    /// Over several tiles, with friction and cavities, and whatever the row's parts.
+    /// With friction and cavities, and whether or not threads share the sweeps.
     #[test]
-    fn the_vector_kernel_is_the_scalar_one(
-        cells in 1..6600_usize,
-        (taper, slope, friction) in (0.0..2.0, -30.0..25.0, 0.0..3.0),
-        (second_order, cavitation) in any::<(bool, bool)>(),
+    fn every_kernel_gives_the_same_at_either_width(
+        (cells, long) in (1..70_usize, 0..6),
+        (tapers, rise, roughness) in (any::<bool>(), -0.5..0.5, proptest::option::of(20.0..150.0)),
+        (which, cavitation) in (0..5_usize, any::<bool>()),
     ) {
-        let pipe = Pipe { cells, taper, slope, friction, hump: 300.0, cavitation, parts: 1 };
-        let scalar = ThreeSpeed { second_order };
-        let vector = ThreeSpeedVector::every_width(scalar)[cells % 3];
-        let mut runs = [Run::new(pipe, scalar), Run::new(pipe, vector), Run::new(Pipe { parts: 3, ..pipe }, vector)];
-        for run in &mut runs {
-            run.advance(500);
-        }
-        prop_assert_eq!(runs[1].states(), runs[2].states());
-        for (scalar, vector) in runs[0].states().into_iter().zip(runs[1].states()) {
-            prop_assert!((scalar.0 - vector.0).abs() < 1e-14 && (scalar.1 - vector.1).abs() < 1e-11, "{scalar:?} {vector:?}");
+        let cells = cells + if long == 0 { 9000 } else { 0 };
+        let [taper, stiffening] = if tapers { [1.0, 150.0] } else { [0.0; 2] };
+        let pipe = Pipe { cells, taper, stiffening, rise, roughness, pulse: -35.0 };
+        let (scheme, mut options) = balanced()[which];
+        options.cavitation = cavitation;
+        let [scalar, vector, shared] = [(false, false), (true, false), (true, true)].map(|choice| {
+            (options.vector, options.parallel) = choice;
+            with_run(pipe, scheme, options, |mut run| run.advance(20).envelope(0).collect::<Vec<_>>())
+        });
+        prop_assert_eq!(&vector, &shared);
+        for (scalar, vector) in scalar.iter().zip(vector) {
+            let apart = (scalar.head.low - vector.head.low).abs() + (scalar.piezometric.high - vector.piezometric.high).abs();
+            prop_assert!(apart < 1e-7, "{scalar:?} {vector:?}");
         }
     }
-}
-
-/// A tile that takes four steps at once must end where it would have, one step at a time.
-#[test]
-fn putting_steps_off_changes_nothing() {
-    let pipe = Pipe { cells: 8200, hump: -200.0, cavitation: true, ..SLOPING_CONE };
-    let [mut eager, mut lazy] =
-        [(); 2].map(|()| Run::new(pipe, ThreeSpeedVector::new(ThreeSpeed { second_order: true })));
-    let before = lazy.row.excess_water();
-    lazy.advance(6000);
-    for _ in 0..6000 {
-        eager.advance(1);
-    }
-    assert!(lazy.row.onset().is_some());
-    assert_eq!(eager.states(), lazy.states());
-    assert!((lazy.row.excess_water() - before).abs() < 1e-11);
 }

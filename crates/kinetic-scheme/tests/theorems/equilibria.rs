@@ -30,7 +30,7 @@ fn both_equilibria_have_the_moments_a_q_and_the_momentum_flux() {
 
 #[test]
 fn the_gaussian_has_the_least_energy_and_that_is_the_models_entropy() {
-    let station = Station { area: 2.0, level: 40.0, wave_speed: C, gravity: 9.81 };
+    let station = Station::new(2.0, 40.0, C, 9.81);
     let energy = |density: &dyn Fn(f64) -> f64| {
         over_all_speeds(|speed| match density(speed) {
             0.0 => 0.0,

@@ -1,6 +1,5 @@
 //! The paper's theorems, and the vector kernel against the scalar one.
 
-mod bundles;
 mod closed_pipe;
 mod equilibria;
 mod fluxes;

@@ -2,31 +2,31 @@
 
 use std::f64::consts::{LN_2, LOG2_10};
 
-use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x8};
 use kinepipe_plugin::{Cells, FrictionLaw, FrictionType, Parameter, Result};
 
-use crate::vector_math::{exp2, log2};
+use crate::real::Real;
+use crate::with_width;
 
+pub(crate) const NAME: &str = "darcy-weisbach";
 const LAMINAR_LIMIT: f64 = 2000.0;
 const TURBULENT_LIMIT: f64 = 4000.0;
 
 pub(super) fn declare() -> FrictionType {
     let help = "Darcy's factor from roughness and Reynolds number, laminar flow included.";
-    FrictionType::new("darcy-weisbach", help, |parameters| {
-        Ok(DarcyWeisbach { roughness: parameters.number("roughness")?, level: Level::new() })
+    FrictionType::new(NAME, help, |parameters| {
+        Ok(DarcyWeisbach { roughness: parameters.number("roughness")? })
     })
     .parameter(Parameter::number("roughness", "m", "the wall's sand roughness").at_least(0.0))
 }
 
 struct DarcyWeisbach {
     roughness: f64,
-    level: Level,
 }
 
 impl FrictionLaw for DarcyWeisbach {
     fn evaluate(&self, cells: &Cells, slope: &mut [f64], derivative: &mut [f64]) -> Result<()> {
-        dispatch!(self.level, simd => sweep(simd, self.roughness, cells, slope, derivative));
+        let done = with_width!(true, zero => self.sweep(zero, 0, cells, slope, derivative));
+        self.sweep(0.0, done, cells, slope, derivative);
         Ok(())
     }
 
@@ -39,86 +39,74 @@ impl FrictionLaw for DarcyWeisbach {
     }
 }
 
-#[inline(always)]
-fn sweep<S: Simd>(
-    simd: S,
-    roughness: f64,
-    cells: &Cells,
-    slope: &mut [f64],
-    derivative: &mut [f64],
-) {
-    let (gravity, viscosity) = (cells.fluid.gravity, cells.fluid.kinematic_viscosity);
-    let inputs = cells.velocity.chunks(8).zip(cells.hydraulic_diameter.chunks(8));
-    for ((velocity, diameter), (slope, derivative)) in
-        inputs.zip(slope.chunks_mut(8).zip(derivative.chunks_mut(8)))
-    {
-        let (velocity, diameter) = (padded(simd, velocity), padded(simd, diameter));
-        let (inverse, reynolds) = (diameter.recip(), velocity.abs() * diameter * viscosity.recip());
-        let (factor, trend) = factor(inverse * roughness, reynolds);
-        let scale = velocity.abs() * inverse * (0.5 / gravity);
-        let (laminar, viscous) =
-            (reynolds.simd_le(LAMINAR_LIMIT), inverse * inverse * (32.0 * viscosity / gravity));
-        store(laminar.select(viscous, factor * scale) * velocity, slope);
-        store(laminar.select(viscous, factor.mul_add(2.0, trend) * scale), derivative);
-    }
-}
-
-/// Up to eight values, the last repeated.
-#[inline(always)]
-fn padded<S: Simd>(simd: S, values: &[f64]) -> f64x8<S> {
-    match values.try_into() {
-        Ok(whole) => f64x8::load_array(simd, whole),
-        Err(_) => {
-            f64x8::load_array(simd, std::array::from_fn(|lane| values[lane.min(values.len() - 1)]))
+impl DarcyWeisbach {
+    /// Takes the cells from `first` on, as far as they fill whole vectors, and returns how far.
+    #[inline(always)]
+    fn sweep<R: Real<Element = f64>>(
+        &self,
+        zero: R,
+        first: usize,
+        cells: &Cells,
+        slope: &mut [f64],
+        derivative: &mut [f64],
+    ) -> usize {
+        let (gravity, viscosity) = (cells.fluid.gravity, cells.fluid.kinematic_viscosity);
+        let end = cells.len() / R::WIDTH * R::WIDTH;
+        for cell in (first..end).step_by(R::WIDTH) {
+            let velocity = zero.load(cells.velocity, cell);
+            let diameter = zero.load(cells.hydraulic_diameter, cell);
+            let (inverse, reynolds) =
+                (zero.splat(1.0) / diameter, velocity.abs() * diameter * viscosity.recip());
+            let [secant, tangent] = poiseuille_number(inverse * self.roughness, reynolds);
+            let scale = inverse * inverse * (0.5 * viscosity / gravity);
+            (secant * scale * velocity).store(slope, cell);
+            (tangent * scale).store(derivative, cell);
         }
+        end
     }
 }
 
+/// f Re and d(f Re²)/dRe. Times ν/2gD², they are the slope over the velocity and its derivative.
 #[inline(always)]
-fn store<S: Simd>(values: f64x8<S>, into: &mut [f64]) {
-    match <&mut [f64; 8]>::try_from(&mut *into) {
-        Ok(whole) => *whole = values.to_array(),
-        Err(_) => into.copy_from_slice(&values.to_array()[..into.len()]),
-    }
+pub fn poiseuille_number<R: Real>(relative_roughness: R, reynolds: R) -> [R; 2] {
+    let (factor, trend) = factor(relative_roughness, reynolds);
+    let (limit, laminar) = (reynolds.splat(LAMINAR_LIMIT), reynolds.splat(64.0));
+    [
+        limit.if_below(reynolds, factor * reynolds, laminar),
+        limit.if_below(reynolds, (factor + factor + trend) * reynolds, laminar),
+    ]
 }
 
 /// f and Re · df/dRe above the laminar limit: a cubic joins 64/Re smoothly to Swamee and Jain.
 #[inline(always)]
-fn factor<S: Simd>(relative_roughness: f64x8<S>, reynolds: f64x8<S>) -> (f64x8<S>, f64x8<S>) {
+fn factor<R: Real>(relative_roughness: R, reynolds: R) -> (R, R) {
     const START: f64 = 64.0 / LAMINAR_LIMIT;
-    let (end, end_trend) = swamee_jain(relative_roughness, reynolds.max(TURBULENT_LIMIT));
-    let transitional = reynolds.simd_lt(TURBULENT_LIMIT);
-    if !transitional.any_true() {
-        return (end, end_trend);
-    }
+    let limit = reynolds.splat(TURBULENT_LIMIT);
+    let (end, end_trend) = swamee_jain(relative_roughness, reynolds.max(limit));
     let (rise, end_slope) = (end - START, end_trend * 0.5);
     let (square, cube) = (rise * 3.0 - end_slope + 2.0 * START, end_slope - rise * 2.0 - START);
-    let share = reynolds * LAMINAR_LIMIT.recip() - 1.0;
+    let share = reynolds.min(limit) * LAMINAR_LIMIT.recip() - 1.0;
     let value = share * (share * (square + share * cube) - START) + START;
     let slope = share * (square * 2.0 + share * cube * 3.0) - START;
-    (transitional.select(value, end), transitional.select((share + 1.0) * slope, end_trend))
+    (
+        reynolds.if_below(limit, value, end),
+        reynolds.if_below(limit, (share + 1.0) * slope, end_trend),
+    )
 }
 
 /// f = ¼ / log₁₀(ε/3.7D + 5.74/Re^0.9)², and Re · df/dRe.
 #[inline(always)]
-fn swamee_jain<S: Simd>(relative_roughness: f64x8<S>, reynolds: f64x8<S>) -> (f64x8<S>, f64x8<S>) {
-    let viscous = exp2(log2(reynolds) * -0.9) * 5.74;
-    let sum = relative_roughness.mul_add(1.0 / 3.7, viscous);
-    let inverse = (sum * log2(sum)).recip();
+fn swamee_jain<R: Real>(relative_roughness: R, reynolds: R) -> (R, R) {
+    let viscous = (reynolds.log2() * -0.9).exp2() * 5.74;
+    let sum = relative_roughness * (1.0 / 3.7) + viscous;
+    let inverse = sum.splat(1.0) / (sum * sum.log2());
     let root = sum * inverse * (LOG2_10 / 2.0);
     (root * root, root * root * viscous * inverse * (1.8 / LN_2))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-
-    fn factor(roughness: f64, reynolds: f64) -> (f64, f64) {
-        dispatch!(Level::new(), simd => {
-            let (factor, trend) = super::factor(f64x8::splat(simd, roughness), f64x8::splat(simd, reynolds));
-            (factor[0], trend[0])
-        })
-    }
+    use super::factor;
 
     #[test]
     fn the_factor_is_swamee_and_jains_to_rounding() {

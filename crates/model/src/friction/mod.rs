@@ -2,10 +2,11 @@
 
 mod brunone;
 mod convolution;
-mod darcy_weisbach;
+pub(crate) mod darcy_weisbach;
 mod power_laws;
 mod weighting;
 
+pub use darcy_weisbach::poiseuille_number;
 use kinepipe_plugin::FrictionType;
 
 /// Every built-in law.

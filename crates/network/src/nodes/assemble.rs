@@ -1,53 +1,63 @@
 //! Builds the junctions and clusters, in groups of equal work.
 
-use std::sync::Arc;
+use kinepipe_kinetic_scheme::HEADROOM;
 
-use kinepipe_kinetic_scheme::{Arrangement, Power};
-
-use super::cluster::ClusterNode;
+use super::cluster::{Cluster, ClusterNode, Link};
 use super::elimination::Elimination;
-use super::units::{Devices, Unit, units};
-use super::{Cluster, Group, HEADROOM, Link, Member, NodeSeat, Nodes, Seat, ShortPipe};
-use crate::mesh::Strand;
-use crate::{Error, Plan, SteadyState, System};
+use super::member::Member;
+use super::units::{Attachment, Devices, Unit, units};
+use super::{DeviceLocation, Group, NodeLocation, Nodes};
+use crate::{SteadyState, System};
 
 /// Junctions are sorted by their count of ports within runs of this many, whose ports share a cache.
 const NEIGHBOURS: usize = 1024;
 
+impl<'a> Nodes<'a> {
+    /// The nodes at rest, in about this many `groups` for threads to share.
+    pub fn new(
+        system: &'a System,
+        steady: &SteadyState,
+        devices: Devices<'a>,
+        attachments: &[Attachment],
+        cavitation: bool,
+        groups: usize,
+    ) -> Self {
+        let mut nodes = Assembly { system, steady, attachments }.assemble(devices, groups);
+        nodes.cavitation = cavitation;
+        for (pipe, attachment) in system.pipes.iter().zip(attachments) {
+            let place = |node: usize| nodes.node_locations[node].map_or(0, |at| at.head as u32);
+            nodes.places[attachment.ports] = pipe.nodes().map(place);
+        }
+        nodes
+    }
+}
+
 /// What assembling needs.
-pub(crate) struct Assembly<'a, 'b> {
-    pub system: &'a System,
-    pub steady: &'b SteadyState,
-    pub plan: &'b Plan,
-    pub power: &'b Arc<Power>,
-    pub cavitation: bool,
+struct Assembly<'a, 'b> {
+    system: &'a System,
+    steady: &'b SteadyState,
+    attachments: &'b [Attachment],
 }
 
 impl<'a> Assembly<'a, '_> {
-    pub fn assemble(
-        &self,
-        devices: Devices<'a>,
-        strands: &[Strand],
-        arrangement: &Arrangement,
-        groups: usize,
-    ) -> Result<Nodes<'a>, Error> {
+    fn assemble(&self, devices: Devices<'a>, groups: usize) -> Nodes<'a> {
         let system = self.system;
         let mut ports = vec![Vec::new(); system.nodes.len()];
-        for (index, strand) in strands.iter().enumerate() {
-            for (node, port) in strand.nodes.into_iter().zip(arrangement.berth(index).ports) {
-                ports[node].push(port);
+        for (pipe, attachment) in system.pipes.iter().zip(self.attachments) {
+            for end in (0..2).filter(|&end| attachment.offers[end]) {
+                ports[pipe.nodes()[end]].push(2 * attachment.ports + end);
             }
         }
-        let units = units(system, self.plan, devices, &ports);
+        let units = units(system, self.attachments, devices, &ports);
         let share = units.iter().map(|unit| unit.cost(&ports)).sum::<usize>().div_ceil(groups);
 
         let mut nodes = Nodes {
             heads: Vec::new(),
             groups: Vec::new(),
-            node_seats: vec![None; system.nodes.len()],
-            device_seats: vec![None; system.devices.len()],
-            pipe_seats: vec![None; system.pipes.len()],
-            cavitation: self.cavitation,
+            node_locations: vec![None; system.nodes.len()],
+            device_locations: vec![None; system.devices.len()],
+            places: vec![[0; 2]; system.pipes.len()],
+            cavitation: false,
         };
         let mut units = units.into_iter().peekable();
         while units.peek().is_some() {
@@ -66,18 +76,18 @@ impl<'a> Assembly<'a, '_> {
                 run.sort_by_key(|junction| ports[junction.0].len());
             }
             for (node, outlet) in plain {
-                self.seat(&mut nodes, node, None, group.junctions.len());
+                self.locate(&mut nodes, node, None, group.junctions.len());
                 group.junctions.push(&ports[node], outlet, self.floor(node));
             }
             clustered.sort_by_key(|unit| (unit.nodes.len(), unit.pipes.len(), unit.devices.len()));
             for unit in clustered {
-                let cluster = self.cluster(&mut nodes, unit, &ports, group.clusters.len())?;
+                let cluster = self.cluster(&mut nodes, unit, &ports, group.clusters.len());
                 group.clusters.push(cluster);
             }
             group.head_count = nodes.heads.len() - first_head;
             nodes.groups.push(group);
         }
-        Ok(nodes)
+        nodes
     }
 
     fn floor(&self, node: usize) -> f64 {
@@ -86,9 +96,13 @@ impl<'a> Assembly<'a, '_> {
     }
 
     /// Gives a node the next head, in the group being filled.
-    fn seat(&self, nodes: &mut Nodes, node: usize, cluster: Option<usize>, index: usize) {
-        nodes.node_seats[node] =
-            Some(NodeSeat { head: nodes.heads.len(), group: nodes.groups.len(), cluster, index });
+    fn locate(&self, nodes: &mut Nodes, node: usize, cluster: Option<usize>, index: usize) {
+        nodes.node_locations[node] = Some(NodeLocation {
+            head: nodes.heads.len(),
+            group: nodes.groups.len(),
+            cluster,
+            index,
+        });
         nodes.heads.push(self.steady.heads[node]);
     }
 
@@ -98,7 +112,7 @@ impl<'a> Assembly<'a, '_> {
         unit: Unit<'a>,
         ports: &[Vec<usize>],
         cluster: usize,
-    ) -> Result<Cluster<'a>, Error> {
+    ) -> Cluster<'a> {
         let Self { system, steady, .. } = *self;
         let pipes = unit.pipes.iter().map(|&pipe| (system.pipes[pipe].from, system.pipes[pipe].to));
         let devices = unit.devices.iter().filter_map(|device| {
@@ -121,23 +135,23 @@ impl<'a> Assembly<'a, '_> {
         let (mut nodes, mut own_ports, mut links, mut members) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for node in order.iter().map(|&rank| unit.nodes[rank]) {
-            self.seat(all, node, Some(cluster), nodes.len());
+            self.locate(all, node, Some(cluster), nodes.len());
             own_ports.extend(ports[node].iter().map(|&port| (port, nodes.len())));
             nodes.push(ClusterNode::new(steady.heads[node], self.floor(node)));
         }
         for &pipe in &unit.pipes {
-            all.pipe_seats[pipe] = Some(Seat { group, cluster, index: links.len() });
-            let ends = [system.pipes[pipe].from, system.pipes[pipe].to].map(local);
-            let pipe = ShortPipe::new(system, steady, pipe, self.power)?;
+            let (port, nodes) =
+                (2 * self.attachments[pipe].ports, system.pipes[pipe].nodes().map(local));
             links.push(Link {
-                pipe,
-                nodes: ends,
-                couplings: couple(ends[0], ends[1]),
-                law: Default::default(),
+                port,
+                nodes,
+                couplings: couple(nodes[0], nodes[1]),
+                transfers: [0.0; 2],
             });
         }
         for (device, law, impedance) in unit.devices {
-            all.device_seats[device] = Some(Seat { group, cluster, index: members.len() });
+            all.device_locations[device] =
+                Some(DeviceLocation { group, cluster, index: members.len() });
             let (from, to) =
                 (local(system.devices[device].from), system.devices[device].to.map(local));
             let (discharge, couplings) =
@@ -153,11 +167,11 @@ impl<'a> Assembly<'a, '_> {
                 accepted: discharge,
                 passed: 0.0,
                 admittance,
-                haste: Default::default(),
+                acceleration: Default::default(),
             });
         }
         let names = order.iter().map(|&rank| system.nodes[unit.nodes[rank]].id.as_str()).collect();
         let surplus = vec![0.0; nodes.len()];
-        Ok(Cluster { names, nodes, ports: own_ports, links, members, matrix, surplus })
+        Cluster { names, nodes, ports: own_ports, links, members, matrix, surplus }
     }
 }

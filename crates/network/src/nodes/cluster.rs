@@ -1,13 +1,12 @@
 //! Nodes that devices or short pipes join, solved together by a safeguarded Newton method.
 
-use kinepipe_kinetic_scheme::{Port, Record, prefetch};
+use kinepipe_kinetic_scheme::{Port, Record};
 
 use super::elimination::Elimination;
 use super::member::{Law, Member};
-use super::short_pipe::{ShortPipe, TwoPort};
-use super::vapour::Cavity;
+use super::vapour::Vapour;
 use crate::device::Clock;
-use crate::tangent::{Haste, TOLERANCE, grope};
+use crate::tangent::{Acceleration, TOLERANCE, bracket};
 use crate::{Error, Subject};
 
 const NEWTON_ITERATIONS: usize = 50;
@@ -19,7 +18,7 @@ const TRICKLE: f64 = 1e-14;
 
 pub(crate) struct ClusterNode {
     pub floor: f64,
-    pub cavity: Cavity,
+    pub cavity: Vapour,
     pub record: Record,
     /// The head at the last step.
     pub accepted: f64,
@@ -27,34 +26,34 @@ pub(crate) struct ClusterNode {
     /// Whether the present trial has a cavity here.
     boiling: bool,
     /// The last move of a head that nothing held.
-    groped: f64,
+    last_move: f64,
     /// Whether shut devices sealed it in the last trial.
     sealed: bool,
 }
 
 impl ClusterNode {
     pub fn new(head: f64, floor: f64) -> Self {
-        let mut record = Record::EMPTY;
-        record.note(head, head, 0.0);
         Self {
             floor,
-            cavity: Cavity::default(),
-            record,
+            cavity: Vapour::default(),
+            record: Record::new(head),
             accepted: head,
             sum: Port::default(),
             boiling: false,
-            groped: 0.0,
+            last_move: 0.0,
             sealed: false,
         }
     }
 }
 
-pub(crate) struct Link<'a> {
-    pub pipe: ShortPipe<'a>,
-    /// Its nodes within the cluster.
+/// A pipe whose ends feel each other within a step.
+pub(crate) struct Link {
+    /// The port at its `from`; that at its `to` is the next.
+    pub port: usize,
+    /// Its nodes within the cluster, and where the entries (from, to) and (to, from) are stored.
     pub nodes: [usize; 2],
     pub couplings: [usize; 2],
-    pub law: TwoPort,
+    pub transfers: [f64; 2],
 }
 
 pub(crate) struct Cluster<'a> {
@@ -63,7 +62,7 @@ pub(crate) struct Cluster<'a> {
     pub nodes: Vec<ClusterNode>,
     /// Each port, with its node.
     pub ports: Vec<(usize, usize)>,
-    pub links: Vec<Link<'a>>,
+    pub links: Vec<Link>,
     pub members: Vec<Member<'a>>,
     pub(super) matrix: Elimination,
     /// What flows into each node and not out, less what would refill its cavity.
@@ -71,13 +70,6 @@ pub(crate) struct Cluster<'a> {
 }
 
 impl Cluster<'_> {
-    pub fn prefetch(&self) {
-        prefetch(&self.nodes[..]);
-        prefetch(&self.ports[..]);
-        prefetch(&self.links[..]);
-        prefetch(&self.members[..]);
-    }
-
     /// Solves and commits one step. `heads` are the cluster's own, from the last step.
     pub fn solve(
         &mut self,
@@ -89,14 +81,15 @@ impl Cluster<'_> {
         for node in &mut self.nodes {
             let refill =
                 if node.cavity.volume > 0.0 { node.cavity.volume / clock.time_step } else { 0.0 };
-            (node.sum, node.boiling, node.groped) =
-                (Port { supply: -refill, admittance: 0.0 }, refill > 0.0, 0.0);
+            (node.sum, node.boiling, node.last_move) = (Port::new(-refill, 0.0), refill > 0.0, 0.0);
         }
         for &(port, node) in &self.ports {
             self.nodes[node].sum.supply += ports[port].supply;
             self.nodes[node].sum.admittance += ports[port].admittance;
         }
-        self.links.iter_mut().for_each(|link| link.law = link.pipe.two_port(clock.time_step));
+        self.links
+            .iter_mut()
+            .for_each(|link| link.transfers = [0, 1].map(|end| ports[link.port + end].transfer));
         for member in &mut self.members {
             if let Law::Device(device) = &mut member.law {
                 device.read_schedules(clock.time);
@@ -196,10 +189,10 @@ impl Cluster<'_> {
         for ((surplus, node), head) in surplus.iter_mut().zip(&self.nodes).zip(heads) {
             *surplus = node.sum.supply - node.sum.admittance * head;
         }
-        for Link { nodes: [from, to], law, .. } in &self.links {
-            let outflows = law.outflows(heads[*from], heads[*to]);
-            surplus[*from] -= outflows[0];
-            surplus[*to] -= outflows[1];
+        for Link { nodes: [from, to], transfers, .. } in &self.links {
+            let drop = heads[*from] - heads[*to];
+            surplus[*from] -= transfers[0] * drop;
+            surplus[*to] += transfers[1] * drop;
         }
         for member in &self.members {
             surplus[member.from] -= discharge(member);
@@ -218,9 +211,11 @@ impl Cluster<'_> {
                 self.surplus[index] += HOLD * (node.floor - heads[index]);
             }
         }
-        for Link { nodes, couplings, law, .. } in &self.links {
-            nodes.iter().for_each(|&node| values[node] += law.shunt + law.series);
-            couplings.iter().for_each(|&entry| values[entry] += law.shunt - law.series);
+        for Link { nodes, couplings, transfers, .. } in &self.links {
+            for end in [0, 1] {
+                values[nodes[end]] += transfers[end];
+                values[couplings[end]] -= transfers[end];
+            }
         }
         for Member { from, to, couplings, admittance, .. } in &self.members {
             values[*from] += admittance.from;
@@ -240,7 +235,7 @@ impl Cluster<'_> {
             if surplus.abs() < TRICKLE + 1e-6 * noise {
                 0.0
             } else {
-                grope(&mut self.nodes[node].groped, surplus)
+                bracket(&mut self.nodes[node].last_move, surplus)
             }
         });
         let changes = &self.surplus;
@@ -281,13 +276,10 @@ impl Cluster<'_> {
                 node.cavity.boil(0.0, clock.time);
             }
             node.accepted = head;
-            node.record.note(head, head, clock.time);
-        }
-        for link in &mut self.links {
-            link.pipe.commit(&link.law, [heads[link.nodes[0]], heads[link.nodes[1]]], clock)?;
+            node.record.note(head, clock.time);
         }
         for member in &mut self.members {
-            (member.accepted, member.haste) = (member.discharge, Haste::default());
+            (member.accepted, member.acceleration) = (member.discharge, Acceleration::default());
             member.passed += clock.time_step * member.discharge;
             let flow = member.flow(heads);
             if let Law::Device(device) = &mut member.law {

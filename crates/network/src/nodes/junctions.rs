@@ -1,10 +1,10 @@
 //! Nodes with nothing on them but pipes and at most one plain outlet, solved in closed form.
 
-use fearless_simd::{Level, dispatch};
 use kinepipe_kinetic_scheme::Port;
+use kinepipe_model::with_width;
 use kinepipe_plugin::Outlet;
 
-use super::vapour::Cavity;
+use super::vapour::Vapour;
 use crate::device::Clock;
 
 /// One column a quantity, so that the loop over them vectorises.
@@ -14,7 +14,8 @@ pub(super) struct Junctions {
     ports: Vec<u32>,
     /// Junctions in a row that have as many ports: how many each, and how many junctions.
     runs: Vec<(usize, usize)>,
-    sums: Vec<Port>,
+    /// The supply and the admittance of all its ports.
+    sums: Vec<[f64; 2]>,
     fixed: Vec<f64>,
     coefficient: Vec<f64>,
     datum: Vec<f64>,
@@ -22,7 +23,7 @@ pub(super) struct Junctions {
     floor: Vec<f64>,
     /// The volume let out so far, m³.
     pub drawn: Vec<f64>,
-    pub cavities: Vec<Cavity>,
+    pub cavities: Vec<Vapour>,
     has_cavities: bool,
 }
 
@@ -38,20 +39,20 @@ impl Junctions {
             Some((degree, count)) if *degree == ports.len() => *count += 1,
             _ => self.runs.push((ports.len(), 1)),
         }
-        self.sums.push(Port::default());
+        self.sums.push([0.0; 2]);
         self.fixed.push(outlet.fixed);
         self.coefficient.push(outlet.coefficient);
         self.datum.push(outlet.datum);
         self.ceiling.push(outlet.ceiling);
         self.floor.push(floor);
         self.drawn.push(0.0);
-        self.cavities.push(Cavity::default());
+        self.cavities.push(Vapour::default());
     }
 
     /// Solves supply − admittance · H = the outlet's discharge, at every junction.
     pub fn solve(&mut self, ports: &[Port], heads: &mut [f64], clock: Clock, cavitation: bool) {
         self.add_ports(ports);
-        let boiling = dispatch!(Level::new(), _simd => self.balance_all(heads, clock));
+        let boiling = with_width!(true, _zero => self.balance_all(heads, clock));
         if boiling || self.has_cavities {
             self.boil(heads, clock, cavitation);
         }
@@ -118,15 +119,14 @@ impl Junctions {
                 self.ceiling[index],
             ];
             let sum = self.sums[index];
-            let refilled = Port { supply: sum.supply - cavity.volume / clock.time_step, ..sum };
+            let refilled = [sum[0] - cavity.volume / clock.time_step, sum[1]];
             let mut discharge;
             (*head, discharge) = balance(refilled, law);
             if *head < floor {
                 (*head, discharge) =
                     (floor, ceiling.min(fixed + coefficient * (floor - datum).max(0.0).sqrt()));
                 cavity.boil(
-                    (clock.time_step * (discharge - refilled.supply + sum.admittance * floor))
-                        .max(0.0),
+                    (clock.time_step * (discharge - refilled[0] + sum[1] * floor)).max(0.0),
                     clock.time,
                 );
                 self.has_cavities = true;
@@ -140,20 +140,20 @@ impl Junctions {
 
 /// Sums the ports of junctions that have `degree` of them each.
 #[inline(always)]
-fn add(ports: &[Port], own: &[u32], degree: usize, sums: &mut [Port]) {
+fn add(ports: &[Port], own: &[u32], degree: usize, sums: &mut [[f64; 2]]) {
     for (sum, own) in sums.iter_mut().zip(own.chunks_exact(degree)) {
-        let plus = |sum: Port, &port: &u32| {
-            let Port { supply, admittance } = ports[port as usize];
-            Port { supply: sum.supply + supply, admittance: sum.admittance + admittance }
-        };
-        *sum = own[1..].iter().fold(ports[own[0] as usize], plus);
+        let pair = |&port: &u32| [ports[port as usize].supply, ports[port as usize].admittance];
+        *sum = own[1..]
+            .iter()
+            .map(pair)
+            .fold(pair(&own[0]), |sum, more| [sum[0] + more[0], sum[1] + more[1]]);
     }
 }
 
 /// The head and the outlet's discharge: a quadratic in √(H − datum), in the form that keeps its digits.
 #[inline(always)]
 fn balance(
-    Port { supply, admittance }: Port,
+    [supply, admittance]: [f64; 2],
     [fixed, coefficient, datum, ceiling]: [f64; 4],
 ) -> (f64, f64) {
     let excess = supply - fixed - admittance * datum;

@@ -4,7 +4,7 @@ use kinepipe_plugin::{Flow, Outlet};
 
 use crate::Error;
 use crate::device::{Clock, Running};
-use crate::tangent::{Admittance, Haste, nearest_root, slide};
+use crate::tangent::{Acceleration, Admittance, nearest_root, slide};
 
 /// The least resistance that a device has in the Jacobian, as a share of its pipes' impedance.
 const LEAST_RESISTANCE: f64 = 1e-8;
@@ -28,7 +28,7 @@ pub(crate) struct Member<'a> {
     /// The volume that has passed, m³.
     pub passed: f64,
     pub admittance: Admittance,
-    pub haste: Haste,
+    pub acceleration: Acceleration,
 }
 
 impl Member<'_> {
@@ -53,7 +53,8 @@ impl Member<'_> {
         };
         let flow = self.flow(heads);
         let tangent = device.tangent(clock, flow)?;
-        self.admittance = self.haste.apply(tangent).admittance(LEAST_RESISTANCE * self.impedance);
+        self.admittance =
+            self.acceleration.apply(tangent).admittance(LEAST_RESISTANCE * self.impedance);
         Ok(tangent.gap(flow, self.impedance))
     }
 

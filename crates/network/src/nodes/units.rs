@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use kinepipe_plugin::Outlet;
 
-use super::Law;
+use super::member::Law;
 use crate::device::Running;
 use crate::graph::Sets;
-use crate::{Error, Plan, System};
+use crate::{Error, System};
 
 /// A node or member of a cluster costs about this many junctions.
 const CLUSTER_COST: usize = 10;
@@ -19,30 +19,46 @@ const BATCH: usize = 32;
 /// The devices that do something, each with its index, its law and its impedance.
 pub(crate) struct Devices<'a>(Vec<(usize, Law<'a>, f64)>);
 
-/// Puts closed forms in place of the devices that have one and are not `read`, and drops those
-/// that never flow. Also returns which nodes carry a device or a short pipe.
-pub(crate) fn sort_devices<'a>(
-    system: &System,
-    plan: &Plan,
-    running: Vec<Running<'a>>,
-    read: &[bool],
-) -> Result<(Devices<'a>, Vec<bool>), Error> {
-    let mut occupied = vec![false; system.nodes.len()];
-    let mut devices = Vec::new();
-    for (index, device) in running.into_iter().enumerate() {
-        let (placed, impedance) = (device.placed, device.post.impedance);
-        let law = match device.outlet()?.filter(|_| !read[index]) {
-            Some(outlet) if outlet.fixed == 0.0 && outlet.coefficient == 0.0 => continue,
-            Some(outlet) => Law::Outlet(outlet),
-            None => Law::Device(Box::new(device)),
-        };
-        placed.to.into_iter().chain([placed.from]).for_each(|node| occupied[node] = true);
-        devices.push((index, law, impedance));
+impl<'a> Devices<'a> {
+    /// Puts closed forms in place of the devices that have one and are not `read`, and drops those
+    /// that never flow.
+    pub fn new(running: Vec<Running<'a>>, read: &[bool]) -> Result<Self, Error> {
+        let mut devices = Vec::new();
+        for (index, device) in running.into_iter().enumerate() {
+            // The steady state has reported these.
+            device.take_warnings().for_each(drop);
+            device.take_findings().for_each(drop);
+            let impedance = device.post.impedance;
+            let law = match device.outlet()?.filter(|_| !read[index]) {
+                Some(outlet) if outlet.fixed == 0.0 && outlet.coefficient == 0.0 => continue,
+                Some(outlet) => Law::Outlet(outlet),
+                None => Law::Device(Box::new(device)),
+            };
+            devices.push((index, law, impedance));
+        }
+        Ok(Self(devices))
     }
-    for (pipe, _) in system.pipes.iter().zip(&plan.pipe_cells).filter(|pipe| *pipe.1 == 0) {
-        (occupied[pipe.from], occupied[pipe.to]) = (true, true);
+
+    /// Which nodes carry one.
+    pub fn occupied(&self, system: &System) -> Vec<bool> {
+        let mut occupied = vec![false; system.nodes.len()];
+        self.0
+            .iter()
+            .flat_map(|device| system.devices[device.0].nodes())
+            .for_each(|node| occupied[node] = true);
+        occupied
     }
-    Ok((Devices(devices), occupied))
+}
+
+/// How a pipe meets its nodes.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Attachment {
+    /// The index of its pair of ports.
+    pub ports: usize,
+    /// Whether it offers the one at its [from, to].
+    pub offers: [bool; 2],
+    /// Whether its ends feel each other within a step.
+    pub couples: bool,
 }
 
 /// Nodes that must be solved together, with what joins them.
@@ -102,11 +118,11 @@ fn batch(units: Vec<Unit>) -> Vec<Unit> {
 /// The units, in the order of their first ports.
 pub(super) fn units<'a>(
     system: &System,
-    plan: &Plan,
+    attachments: &[Attachment],
     Devices(devices): Devices<'a>,
     ports: &[Vec<usize>],
 ) -> Vec<Unit<'a>> {
-    let short = (0..system.pipes.len()).filter(|&pipe| plan.pipe_cells[pipe] == 0);
+    let short = (0..system.pipes.len()).filter(|&pipe| attachments[pipe].couples);
     let mut sets = Sets::new(system.nodes.len());
     short.clone().for_each(|pipe| sets.join(system.pipes[pipe].from, system.pipes[pipe].to));
     system

@@ -1,9 +1,8 @@
 //! The time step when a case gives none: from travel times, the fastest event and the geometry.
 
 use kinepipe_model::Conduit;
-use kinepipe_plugin::{Fluid, Kind, Table, Value};
+use kinepipe_plugin::{Fluid, Table};
 
-use crate::resistance::stretches;
 use crate::{Settings, SteadyState, System};
 
 /// Cells over all pipes, at the least, and for an instant event.
@@ -30,20 +29,26 @@ const AFFORDABLE: f64 = 4e9;
 /// …but by no more than this factor.
 const MOST_THRIFT: f64 = 4.0;
 
-/// The step, and why. A pipe has `crossings[pipe] / step` cells.
+/// A scheme that does not smear starts from a step up to this many times longer, as far as the run
+/// still has this many cell updates. Halving it is then cheap.
+const EXACT: (f64, f64) = (4.0, 1e6);
+
+/// The step, and why. A pipe has `crossings[pipe] / step` cells, and the scheme may be `exact`.
 pub(super) fn time_step(
     system: &System,
     steady: &SteadyState,
     settings: &Settings,
     crossings: &[f64],
+    exact: bool,
 ) -> (f64, &'static str) {
     let total: f64 = crossings.iter().sum();
     let short = short_crossing(crossings, total);
     let by_travel = |which: usize| (total / CELLS[which]).min(short / CELLS_IN_A_SHORT_PIPE[which]);
     let brisk = (total * settings.duration / BRISK).sqrt().min(total / FEWEST_CELLS);
     let usual = by_travel(0).max(brisk.min(short / CELLS_IN_A_SHORT_PIPE[0]));
-    let event = schedules(system)
-        .filter_map(|table| ramp_time(table, settings.duration))
+    let schedules = system.devices.iter().flat_map(|device| device.schedules());
+    let event = schedules
+        .filter_map(|(_, table)| ramp_time(table, settings.duration))
         .chain(steady.time_scale);
     let event = event.fold(f64::INFINITY, f64::min);
     let geometry = system
@@ -59,14 +64,19 @@ pub(super) fn time_step(
     ];
     let (step, reason) =
         limits.into_iter().reduce(|a, b| if b.0 < a.0 { b } else { a }).unwrap_or(limits[0]);
+    let within = |updates: f64| (total * settings.duration / updates).sqrt();
+    if exact {
+        let step =
+            within(EXACT.1).clamp(step, EXACT.0 * step).min(step.max(settings.duration / 50.0));
+        return (within(WORTH_REFINING).clamp(step, MOST_THRIFT * step), reason);
+    }
     // Pipes that are mere fittings at this step still have no say.
     let branch = crossings.iter().copied().filter(|&crossing| crossing >= 2.0 * step);
     let branch = branch.fold(f64::INFINITY, f64::min) / CELLS_IN_A_BRANCH;
-    let cheap = branch.max((total * settings.duration / CHEAP).sqrt());
+    let cheap = branch.max(within(CHEAP));
     if event.is_finite() && cheap < step {
         return (cheap, "from the short pipes that an event may set ringing");
     }
-    let within = |updates: f64| (total * settings.duration / updates).sqrt();
     let affordable = within(WORTH_REFINING).min(usual).max(within(AFFORDABLE));
     if affordable > step {
         return (affordable.min(MOST_THRIFT * step), "lengthened to keep a long run affordable");
@@ -85,15 +95,6 @@ fn short_crossing(crossings: &[f64], total: f64) -> f64 {
     reached.unwrap_or(total)
 }
 
-fn schedules(system: &System) -> impl Iterator<Item = &Table> {
-    system.devices.iter().flat_map(|device| device.parameters.iter()).filter_map(
-        |(parameter, value)| match value {
-            Some(Value::Table(table)) if parameter.kind == Kind::Schedule => Some(table),
-            _ => None,
-        },
-    )
-}
-
 /// How long a schedule would take over its whole range, at its steepest within the run.
 fn ramp_time(table: &Table, duration: f64) -> Option<f64> {
     let values = table.points().iter().map(|point| point[1]);
@@ -109,7 +110,7 @@ fn ramp_time(table: &Table, duration: f64) -> Option<f64> {
 
 /// The share of a pipe's length over which its impedance changes by [`TAPER`], where that is least.
 fn finest_detail(conduit: &Conduit, fluid: &Fluid) -> f64 {
-    let sites = stretches(conduit, fluid);
+    let sites = conduit.stretches(fluid);
     let details = sites.windows(2).map(|pair| {
         let change = (pair[1].area / pair[0].area).ln().abs()
             + (pair[1].wave_speed / pair[0].wave_speed).ln().abs();

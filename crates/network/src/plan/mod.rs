@@ -1,11 +1,13 @@
 //! One time step for the whole network, and each pipe's cells. No length or wave speed is adjusted.
 
+mod alignment;
 mod automatic;
-mod detail;
 
-use crate::resistance::stretches;
+use kinepipe_kinetic_scheme::{Line, Options, Properties};
+
 use crate::{
-    Error, Grid, Pipe, Place, Plan, SchemeKind, Settings, SteadyState, Subject, System, Warning,
+    Error, Grid, NamedScheme, Place, Plan, Settings, SteadyState, Subject, System, Warning,
+    built_in_schemes,
 };
 
 impl Plan {
@@ -13,9 +15,6 @@ impl Plan {
     pub const MOST_CELLS: usize = 20_000_000;
     /// The most steps that a run may take.
     pub const MOST_STEPS: u64 = 1_000_000_000;
-    /// The fastest flow that the schemes take, as a share of the wave speed.
-    pub(crate) const HIGHEST_MACH: f64 = 0.5;
-
     /// Chooses the grid, or refuses a run that is too large or that the scheme cannot do.
     pub fn new(system: &System, steady: &SteadyState, settings: &Settings) -> Result<Self, Error> {
         if system.pipes.is_empty() {
@@ -24,42 +23,44 @@ impl Plan {
                 "there is no pipe for a wave to travel in; add a `[pipe.ID]` table",
             ));
         }
-        let mut warnings = Vec::new();
-        let surveys = system
-            .pipes
-            .iter()
-            .zip(&steady.pipe_discharges)
-            .map(|(pipe, &discharge)| Survey::new(system, pipe, discharge, settings));
-        let surveys: Vec<_> = surveys.collect::<Result<_, _>>()?;
-        if let Some(cone) =
-            surveys.iter().position(|survey| survey.tapers).filter(|_| is_as_published(settings))
-        {
-            let message = "its section varies, and there the reflection scheme as published does not keep even still water still: \
-                           heads can be wrong by hundreds of metres. Remove `balanced = false`";
-            warnings.push(Warning::new(system.subject(Place::Pipe(cone, 0.0)), None, message));
-        }
+        let mut lines: Vec<_> =
+            (0..system.pipes.len()).map(|pipe| steady.line(system, pipe)).collect();
+        let surveys: Vec<_> =
+            lines.iter().map(|line| Survey::new(system, line)).collect::<Result<_, _>>()?;
+        let mut options = Options::default();
+        (options.cfl, options.order, options.balanced) =
+            (settings.cfl, settings.order, settings.balanced);
+        options.velocity = surveys.iter().map(|survey| survey.velocity).fold(0.0, f64::max);
+        let mach = surveys.iter().map(|survey| survey.mach).fold(settings.mach, f64::max);
+        let (scheme, mut warnings) = choose_scheme(settings, &options, mach);
+        let properties = scheme.1.properties(&options);
+        (options.cavitation, options.crests) =
+            (settings.cavitation && properties.has_cavities, settings.format > 1);
 
-        let scheme = settings.create_scheme();
-        // Any margin beyond the flow's own speed is a first-order error, so it starts small.
-        let speed_margin =
-            0.001 + 1.1 * surveys.iter().map(|survey| survey.velocity).fold(0.0, f64::max);
         // A pipe has ⌊crossing / Δt⌋ cells.
-        let crossing = |survey: &Survey| {
-            settings.cfl * survey.length / scheme.particle_speed(survey.wave_speed, speed_margin)
-        };
-        let crossings: Vec<_> = surveys.iter().map(crossing).collect();
+        let crossings: Vec<_> =
+            lines.iter().map(|line| scheme.1.crossing_time(line, &options)).collect();
+        if let Some(pipe) =
+            crossings.iter().position(|crossing| !crossing.is_normal() || *crossing < 0.0)
+        {
+            let message = format!("the {} scheme gives it no positive crossing time", scheme.0);
+            return Err(Error::new(system.subject(Place::Pipe(pipe, 0.0)), message));
+        }
         let (time_step, key, reason) = match settings.grid {
             Grid::TimeStep(time_step) => (time_step, "time_step", "as given".into()),
             Grid::CellLength(length) => {
-                let fastest = surveys.iter().map(|survey| survey.wave_speed).fold(0.0, f64::max);
-                let time_step =
-                    settings.cfl * length / scheme.particle_speed(fastest, speed_margin);
-                (time_step, "cell_length", format!("for cells of {length} m"))
+                let paces =
+                    crossings.iter().zip(&lines).map(|(crossing, line)| crossing / line.length());
+                (
+                    length * paces.fold(f64::INFINITY, f64::min),
+                    "cell_length",
+                    format!("for cells of {length} m"),
+                )
             }
             Grid::Cells(cells) => {
-                let longest = (0..surveys.len())
+                let longest = (0..lines.len())
                     .rev()
-                    .max_by(|&a, &b| surveys[a].length.total_cmp(&surveys[b].length));
+                    .max_by(|&a, &b| lines[a].length().total_cmp(&lines[b].length()));
                 (
                     crossings[longest.unwrap_or(0)] / cells as f64,
                     "cells",
@@ -67,9 +68,14 @@ impl Plan {
                 )
             }
             Grid::Automatic => {
-                let (time_step, reason) =
-                    automatic::time_step(system, steady, settings, &crossings);
-                (time_step, "duration", reason.into())
+                let exact = properties.is_exact_on_whole_steps;
+                let (step, reason) =
+                    automatic::time_step(system, steady, settings, &crossings, exact);
+                (
+                    if exact { alignment::time_step(system, &crossings, step) } else { step },
+                    "duration",
+                    reason.into(),
+                )
             }
         };
         let time_step = time_step / settings.refinement;
@@ -83,8 +89,20 @@ impl Plan {
         check_limit(steps, Self::MOST_STEPS as f64, "steps", key)?;
         let pipe_cells: Vec<_> = counts.map(|count| count as usize).collect();
         warnings.extend(coarseness(system, settings, time_step, &pipe_cells, key));
-        warnings.extend(detail::missed(system, settings, &pipe_cells));
+        options.time_step = time_step;
+        lines.iter_mut().zip(&pipe_cells).for_each(|(line, &cells)| line.cells = cells);
+        let cautions = lines
+            .iter()
+            .rev()
+            .filter_map(|line| Some((scheme.1.caution(line, &options)?, line.index)));
+        let gravest = cautions.max_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        warnings.extend(gravest.map(|((_, message), pipe)| {
+            Warning::new(system.subject(Place::Pipe(pipe, 0.0)), None, message)
+        }));
         Ok(Self {
+            scheme,
+            properties,
+            options,
             time_step,
             reason,
             steps: steps as u64,
@@ -94,65 +112,57 @@ impl Plan {
                 .output_interval
                 .unwrap_or_else(|| round_down(settings.duration / 2000.0)),
             warnings,
-            speed_margin,
         })
     }
 }
 
-/// What the grid needs to know of one pipe.
+/// The case's scheme, or else its format's; with a warning if the flow is too fast for that one.
+fn choose_scheme(settings: &Settings, options: &Options, mach: f64) -> (NamedScheme, Vec<Warning>) {
+    let [streaming, three_speed, _] = built_in_schemes();
+    match &settings.scheme {
+        Some(given) => (given.clone(), Vec::new()),
+        None if settings.format == 1 => (three_speed, Vec::new()),
+        None if mach <= streaming.1.properties(options).highest_mach => (streaming, Vec::new()),
+        None => {
+            let message = "the flow passes 2 % of the wave speed, too fast for the streaming scheme, \
+                           so the run uses three-speed; set `scheme = \"three-speed\"` to say so";
+            (three_speed, vec![Warning::new(Subject::Run, None, message)])
+        }
+    }
+}
+
+/// The highest steady |V| in a pipe, and that over its lowest wave speed.
 struct Survey {
-    length: f64,
-    /// The highest wave speed.
-    wave_speed: f64,
-    /// The highest steady |V|.
     velocity: f64,
-    tapers: bool,
+    mach: f64,
 }
 
 impl Survey {
-    fn new(
-        system: &System,
-        pipe: &Pipe,
-        discharge: f64,
-        settings: &Settings,
-    ) -> Result<Self, Error> {
-        let conduit = &pipe.conduit;
+    fn new(system: &System, line: &Line) -> Result<Self, Error> {
+        let conduit = line.conduit;
+        let at_knots: Vec<_> = conduit.knots().into_iter().map(|x| [x, 0.0]).collect();
         let places =
-            stretches(conduit, &system.fluid).into_iter().map(|site| site.x).chain(conduit.knots());
-        let (mut speeds, mut areas) = ([f64::INFINITY, 0.0], [f64::INFINITY, 0.0]);
-        for x in places {
-            for (range, value) in [
-                (&mut speeds, conduit.wave_speed_at(x, &system.fluid)),
-                (&mut areas, conduit.section.at(x).area),
-            ] {
-                *range = [range[0].min(value), range[1].max(value)];
-            }
+            [conduit.stretches(line.fluid), conduit.stretches_at(line.fluid, &at_knots)].concat();
+        let refuse = |message: String| {
+            Err(Error::new(system.subject(Place::Pipe(line.index, 0.0)), message))
+        };
+        let is_sound = |value: f64| value.is_normal() && value > 0.0;
+        if !places
+            .iter()
+            .all(|at| is_sound(at.area) && is_sound(at.wave_speed) && at.level.is_finite())
+        {
+            return refuse("its section or its pseudo-altitude gives an area, a wave speed or a level that no pipe has".into());
         }
-        let refuse = |message: String| Err(Error::new(Subject::Pipe(pipe.id.clone()), message));
-        if settings.scheme == SchemeKind::Reflection && speeds[1] > speeds[0] * (1.0 + 1e-9) {
-            return refuse(format!(
-                "its wave speed varies from {:.1} to {:.1} m/s, and the reflection scheme takes only one; give it one `wave_speed`, \
-                 split it, or use the three-speed scheme",
-                speeds[0], speeds[1]
-            ));
-        }
-        let velocity = discharge.abs() / areas[0];
-        if velocity > Plan::HIGHEST_MACH * speeds[0] {
+        let velocity =
+            line.discharge.abs() / places.iter().map(|at| at.area).fold(f64::INFINITY, f64::min);
+        let mach = velocity / places.iter().map(|at| at.wave_speed).fold(f64::INFINITY, f64::min);
+        if mach > Properties::default().highest_mach {
             return refuse(format!(
                 "its steady velocity of {velocity:.4e} m/s is over half its wave speed; check its diameter, its friction and the flows"
             ));
         }
-        Ok(Self {
-            length: conduit.length(),
-            wave_speed: speeds[1],
-            velocity,
-            tapers: areas[1] > areas[0],
-        })
+        Ok(Self { velocity, mach })
     }
-}
-
-fn is_as_published(settings: &Settings) -> bool {
-    settings.scheme == SchemeKind::Reflection && !settings.balanced
 }
 
 fn check_limit(count: f64, limit: f64, what: &str, key: &str) -> Result<(), Error> {

@@ -7,8 +7,9 @@ mod matrix;
 mod newton;
 mod splitting;
 
+use kinepipe_kinetic_scheme::{GradeLine, Line};
+
 use crate::device::Running;
-use crate::resistance::{Resistance, stretches};
 use crate::{Error, Gauge, Place, SteadyState, Subject, System, Warning};
 
 /// Finds the flow before anything happens, and has every device and friction law accept it.
@@ -68,27 +69,21 @@ impl SteadyState {
         match place {
             Place::Node(node) => Ok(self.heads[node]),
             Place::Device(device) => Ok(self.heads[system.devices[device].from]),
-            Place::Pipe(pipe, x) => Ok(self.grade_line(system, pipe)?(x)),
+            Place::Pipe(pipe, x) => Ok(self.grade_line(system, pipe)?.at(x)),
         }
     }
 
-    /// The total head along a pipe.
-    fn grade_line(&self, system: &System, index: usize) -> Result<impl Fn(f64) -> f64, Error> {
+    /// A pipe in this state, as a scheme is given it.
+    pub(crate) fn line<'a>(&self, system: &'a System, index: usize) -> Line<'a> {
         let pipe = &system.pipes[index];
-        let sites = stretches(&pipe.conduit, &system.fluid);
-        let start = self.heads[pipe.from];
-        let losses = match sites[..] {
-            [_] => vec![start - self.heads[pipe.to]],
-            _ => Resistance::new(pipe, &system.fluid, 2.0, &sites)?
-                .losses(self.pipe_discharges[index])?,
-        };
-        Ok(move |x: f64| {
-            let lost = sites
-                .iter()
-                .zip(&losses)
-                .map(|(site, loss)| loss * ((x - site.x) / site.length + 0.5).clamp(0.0, 1.0));
-            start - lost.sum::<f64>()
-        })
+        let heads = pipe.nodes().map(|node| self.heads[node]);
+        let mut line = Line::new(&pipe.conduit, &system.fluid, heads, self.pipe_discharges[index]);
+        (line.nodes, line.index) = (pipe.nodes(), index);
+        line
+    }
+
+    pub(crate) fn grade_line(&self, system: &System, pipe: usize) -> Result<GradeLine, Error> {
+        self.line(system, pipe).grade_line().map_err(|remark| system.blame(remark))
     }
 }
 
@@ -127,7 +122,7 @@ fn boiling(system: &System, steady: &SteadyState) -> Result<Option<Warning>, Err
         let mut bends = pipe.conduit.axis.bends().peekable();
         if bends.peek().is_some() {
             let grade_line = steady.grade_line(system, index)?;
-            places.extend(bends.map(|x| (Place::Pipe(index, x), grade_line(x))));
+            places.extend(bends.map(|x| (Place::Pipe(index, x), grade_line.at(x))));
         }
     }
     let pressures = places

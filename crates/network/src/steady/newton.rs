@@ -14,7 +14,7 @@ use super::anchors::{Island, Zones};
 use super::matrix::Matrix;
 use super::some_of;
 use crate::device::{Clock, Running};
-use crate::resistance::{Resistance, folded_exponent};
+use crate::resistance::Resistance;
 use crate::tangent::{Admittance, TOLERANCE};
 use crate::{Error, Place, SteadyState, Subject, System};
 
@@ -63,9 +63,7 @@ pub(super) struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(system: &'a System) -> Result<Self, Error> {
-        let exponent = folded_exponent(system);
-        let pipes =
-            system.pipes.iter().map(|pipe| Resistance::whole(pipe, &system.fluid, exponent));
+        let pipes = system.pipes.iter().map(|pipe| Resistance::whole(pipe, &system.fluid));
         let devices = Running::all(system)?;
         let ends = system.pipes.iter().map(|pipe| (pipe.from, Some(pipe.to)));
         let ends: Vec<_> =

@@ -1,10 +1,9 @@
 //! Reads probes and signals at every step, and samples the probes at the output times.
 
-use kinepipe_kinetic_scheme::RowBuilder;
+use kinepipe_kinetic_scheme::{HEADROOM, Reading};
 
-use super::state::{Atlas, State};
+use super::state::State;
 use crate::device::Running;
-use crate::nodes::HEADROOM;
 use crate::{Error, Gauge, Place, Recorder, SteadyState, Subject, System};
 
 pub(super) struct Gauges {
@@ -14,7 +13,9 @@ pub(super) struct Gauges {
     signals: Vec<(usize, usize)>,
     /// For a pressure, its floor. For a force, the momentum at the last step.
     memory: Vec<f64>,
-    leads: Vec<Lead>,
+    /// What each probe read one and two steps ago. A scheme's readings may be ahead of the nodes
+    /// in time, and are then taken back, which also keeps them within the envelope.
+    earlier: Vec<[f64; 2]>,
     /// The values at `times`: the step before the last, and the last.
     values: [Vec<f64>; 2],
     times: [f64; 2],
@@ -22,20 +23,6 @@ pub(super) struct Gauges {
     samples_taken: u64,
     interval: f64,
     duration: f64,
-}
-
-/// A probe that reads faces within a strand.
-///
-/// Such a face is solved from the means of its two cells, which reach it half a cell's crossing
-/// after the step starts, and not half a step. At order 2 that lead would be the largest error, so
-/// the probe is read between this step and the last, which also keeps it within the envelope.
-struct Lead {
-    probe: usize,
-    /// The share of the reading that comes from such faces.
-    share: f64,
-    /// h/c, s.
-    crossing: f64,
-    last: f64,
 }
 
 impl Gauges {
@@ -65,7 +52,7 @@ impl Gauges {
             signals: wired.map(|(device, signal)| (device, signal.0)).collect(),
             memory: memory.collect(),
             gauges,
-            leads: Vec::new(),
+            earlier: values[..probes.len()].iter().map(|&value| [value; 2]).collect(),
             values: [values.clone(), values],
             times: [0.0; 2],
             sample: vec![0.0; probes.len()],
@@ -86,85 +73,58 @@ impl Gauges {
         read
     }
 
-    /// Has the row keep what the gauges read.
-    pub fn tap(&self, atlas: &Atlas, row: &mut RowBuilder) {
-        for gauge in &self.gauges {
-            match *gauge {
-                Gauge::Head(place)
-                | Gauge::PressureHead(place)
-                | Gauge::Discharge(place)
-                | Gauge::CavityVolume(place) => match atlas.node_of(place) {
-                    Ok(node) => atlas.face_at(node).into_iter().for_each(|face| row.tap(face)),
-                    Err((pipe, x)) => {
-                        let Some(laid) = &atlas.laid[pipe] else { continue };
-                        let cell = laid.spacing.locate(x).0;
-                        [cell, cell + 1].into_iter().for_each(|face| row.tap(laid.face(face)));
-                    }
-                },
-                Gauge::Force(pipe, start, end) => {
-                    let Some(laid) = &atlas.laid[pipe] else { continue };
-                    let [a, b] = [start, end].map(|x| laid.slot(laid.spacing.locate(x).0));
-                    row.watch(a.min(b)..a.max(b) + 1);
-                }
-                Gauge::Output(..) => {}
-            }
-        }
-    }
-
-    /// Has probes within strands make up for their [`Lead`].
-    pub fn correct_leads(&mut self, state: &State) {
-        let lead = |(probe, gauge): (usize, &Gauge)| {
-            let (Gauge::Head(place) | Gauge::PressureHead(place) | Gauge::Discharge(place)) =
-                *gauge
-            else {
-                return None;
-            };
-            let (share, crossing) = state.inner_faces(place)?;
-            Some(Lead { probe, share, crossing, last: self.values[1][probe] })
-        };
-        self.leads = self.gauges[..self.sample.len()].iter().enumerate().filter_map(lead).collect();
-    }
-
     /// Reads the step that has just ended, whose middle was at `time`, and passes signals on.
     pub fn read(&mut self, state: &mut State, time: f64, time_step: f64) -> Result<(), Error> {
         self.values.swap(0, 1);
         self.times = [self.times[1], time];
-        let system = state.atlas.system;
-        for ((gauge, value), memory) in
-            self.gauges.iter().zip(&mut self.values[1]).zip(&mut self.memory)
-        {
-            *value = match *gauge {
-                Gauge::Head(place) => state.read(place).head,
-                Gauge::Discharge(place) => state.read(place).discharge,
-                Gauge::CavityVolume(place) => state.read(place).cavity,
+        let (system, mut last) = (state.system, None::<(Place, Reading)>);
+        for (index, (gauge, value)) in self.gauges.iter().zip(&mut self.values[1]).enumerate() {
+            // A probe's columns follow each other, and share one reading.
+            let mut read = |place| {
+                last.insert(
+                    last.filter(|last| last.0 == place)
+                        .unwrap_or_else(|| (place, state.read(place))),
+                )
+                .1
+            };
+            let memory = &mut self.memory[index];
+            let lead;
+            (*value, lead) = match *gauge {
+                Gauge::Head(place) => (read(place).head, read(place).lead),
+                Gauge::Discharge(place) => (read(place).discharge, read(place).lead),
+                Gauge::CavityVolume(place) => (read(place).cavity, 0.0),
                 Gauge::PressureHead(place) => {
-                    let reading = state.read(place);
+                    let reading = read(place);
                     let pressure = system.pressure_head(place, reading.head, reading.discharge);
-                    if state.atlas.cavitation && pressure < *memory { *memory } else { pressure }
+                    (
+                        if state.cavitation && pressure < *memory { *memory } else { pressure },
+                        reading.lead,
+                    )
                 }
                 Gauge::Output(device, output) => {
-                    state.nodes.device(device).map_or(0.0, |device| device.0.outputs[output])
+                    (state.nodes.device(device).map_or(0.0, |device| device.0.outputs[output]), 0.0)
                 }
                 Gauge::Force(pipe, start, end) => {
+                    let (pipes, own) = state.groups.of(pipe);
                     let before = std::mem::replace(
                         memory,
-                        state.momentum(pipe, start.min(end), start.max(end)),
+                        pipes.momentum(own, start.min(end), start.max(end)),
                     );
-                    system.fluid.density * (before - *memory) / time_step
+                    (system.fluid.density * (before - *memory) / time_step, 0.0)
                 }
             };
+            if let Some(earlier) = self.earlier.get_mut(index) {
+                let [one, two] = std::mem::replace(earlier, [*value, earlier[0]]);
+                *value +=
+                    lead.min(1.0) * (one - *value) + (lead - 1.0).clamp(0.0, 1.0) * (two - one);
+            }
             if !value.is_finite() {
                 return Err(Error::new(
                     Subject::Run,
-                    "the solution is no longer finite; try a lower `cfl`",
+                    "the solution is no longer finite; try a finer grid, or a lower `cfl`",
                 )
                 .at(time));
             }
-        }
-        for Lead { probe, share, crossing, last } in &mut self.leads {
-            let value = &mut self.values[1][*probe];
-            let steps = *share * (0.5 * (*crossing / time_step - 1.0)).clamp(0.0, 1.0);
-            *value += steps * (std::mem::replace(last, *value) - *value);
         }
         for (&(device, parameter), &value) in
             self.signals.iter().zip(&self.values[1][self.sample.len()..])

@@ -1,0 +1,366 @@
+//! A row of pipes that stream together, and that stays in the cache while it takes a step.
+
+use kinepipe_model::real::{Double, LANES, Real};
+use kinepipe_model::{PipeFriction, with_width};
+
+use super::detailed::{Blocks, Detailed};
+use super::ends::{End, Ends};
+use super::lattice::Lattice;
+use super::uniform::{self, Constants, Family};
+use super::waves::Waves;
+use crate::cavities::{Cavities, Law};
+use crate::envelope::{Envelopes, Point};
+use crate::line::{Line, Remark};
+use crate::seam::{Options, Port, Reading, Step};
+use crate::sharing::{BLOCKS_AT_A_TIME, share};
+
+/// The gas that any water holds, as a share of its volume at atmospheric pressure.
+const TRACE_OF_GAS: f64 = 1e-7;
+/// That trace is felt within a few metres of vapour. Its balance is fully implicit, which damps the
+/// ringing between odd and even sites.
+const TRACE: Law = Law::On { reach: 5.0, weight: 1.0 };
+/// Free gas is felt at any pressure, and carries waves that should not be damped.
+const FREE_GAS: Law = Law::On { reach: f64::INFINITY, weight: 0.55 };
+
+/// A pipe, ready to be put in a row.
+pub(super) struct Member<'a> {
+    /// Its index in the group.
+    pub pipe: usize,
+    pub line: Line<'a>,
+    pub lattice: Lattice,
+    /// Its family and its friction, if it is uniform and that can be folded in.
+    pub uniform: Option<(Family, PipeFriction)>,
+}
+
+struct Placed<'a> {
+    line: Line<'a>,
+    lattice: Lattice,
+    /// Its first site, which starts a block.
+    first: usize,
+    /// B, if it is uniform.
+    impedance: f64,
+    detailed: Option<Box<Detailed>>,
+}
+
+pub(super) struct Row<'a> {
+    pipes: Vec<Placed<'a>>,
+    /// That of all its pipes, or none if they are detailed.
+    family: Option<Family>,
+    waves: Waves,
+    constants: Vec<Constants>,
+    uptakes: Vec<f64>,
+    cavities: Vec<Cavities>,
+    envelopes: Envelopes<f32>,
+    /// For each eight pipes, their [from, to] ends.
+    ends: Vec<[Ends; 2]>,
+    end_envelopes: Envelopes<f32>,
+    pub failure: Option<Remark>,
+}
+
+impl<'a> Row<'a> {
+    /// A row of pipes of one family, at rest.
+    pub fn new(members: Vec<Member<'a>>, options: &Options) -> Result<Self, Remark> {
+        let blocks = members.iter().map(|member| member.lattice.sites.div_ceil(LANES)).sum();
+        let end_blocks = members.len().div_ceil(LANES);
+        let mut row = Self {
+            pipes: Vec::with_capacity(members.len()),
+            family: members[0].uniform.as_ref().map(|uniform| uniform.0),
+            waves: Waves::new(blocks),
+            constants: Vec::new(),
+            uptakes: Vec::new(),
+            cavities: Vec::with_capacity(blocks),
+            envelopes: Envelopes::closed(blocks),
+            ends: vec![Default::default(); end_blocks],
+            end_envelopes: Envelopes::closed(2 * end_blocks),
+            failure: None,
+        };
+        members.into_iter().try_for_each(|member| row.push(member, options))?;
+        Ok(row)
+    }
+
+    fn push(
+        &mut self,
+        Member { pipe, line, lattice, uniform }: Member<'a>,
+        options: &Options,
+    ) -> Result<(), Remark> {
+        let (Line { conduit, fluid, .. }, time_step) = (line, options.time_step);
+        let (first, sites) = (self.cavities.len() * LANES, lattice.sites);
+        let (impedance, area) =
+            (lattice.impedance(&line, time_step), conduit.stretches(fluid)[0].area);
+        let blocks = self.cavities.len() + sites.div_ceil(LANES);
+        let (mut volumes, mut detailed) = (vec![area * line.length() / sites as f64], None);
+        if let Some((family, friction)) = uniform {
+            self.constants.resize(blocks, Constants::new(&line, &lattice, family, &friction));
+            self.uptakes.resize(blocks, 2.0 * time_step / impedance);
+        } else {
+            let stretches = lattice.stretches(&line);
+            volumes = stretches.iter().map(|each| each.area * each.length).collect();
+            detailed = Some(Box::new(Detailed::new(&line, &lattice, &stretches, time_step)?));
+        }
+
+        // The gas in a cubic metre, as its volume times its head above vapour.
+        let (law, content) = match conduit.free_gas.filter(|gas| gas.void_fraction > 0.0) {
+            Some(gas) => {
+                let head = fluid.head_of(gas.pressure - fluid.vapour_pressure).max(0.0);
+                (FREE_GAS, (1.0 - gas.void_fraction) * gas.void_fraction * head)
+            }
+            None if options.cavitation => {
+                (TRACE, TRACE_OF_GAS * fluid.head_of(fluid.atmospheric_pressure))
+            }
+            None => (Law::Off, 0.0),
+        };
+        self.cavities.resize(blocks, Cavities::new(law));
+        for (index, headroom) in
+            line.headrooms(&lattice.places(), options.crests)?.into_iter().enumerate()
+        {
+            let (site, volume) = (first + index, volumes[index.min(volumes.len() - 1)]);
+            self.cavities[site / LANES].open(site % LANES, 0.0, headroom, content * volume);
+            self.envelopes.open(site);
+        }
+
+        for (end, (site, reach)) in [(first, 0), (first + sites - 1, sites)].into_iter().enumerate()
+        {
+            self.end_envelopes.open(end_point(self.pipes.len(), end));
+            self.ends[self.pipes.len() / LANES][end].push(End {
+                pipe,
+                site,
+                delay: lattice.delay,
+                impedance: detailed
+                    .as_ref()
+                    .map_or(impedance, |detailed| detailed.impedances[reach]),
+                area: conduit.section.at(end as f64 * line.length()).area,
+                gravity: fluid.gravity,
+                steady: [line.heads[end], [-line.discharge, line.discharge][end]],
+            });
+        }
+        self.pipes.push(Placed { line, lattice, first, impedance, detailed });
+        Ok(())
+    }
+
+    pub fn offer(&self, ports: &mut [[Port; 2]]) {
+        for [from, to] in &self.ends {
+            from.offer(0, ports);
+            to.offer(1, ports);
+        }
+    }
+
+    /// Streams, takes the nodes' heads in, collides, and lets waves out. Returns the highest Mach
+    /// number. A time step of zero starts the envelopes and the laws.
+    pub fn advance(&mut self, step: &Step, options: &Options) -> f64 {
+        self.waves.stream();
+        let at_ends = with_width!(options.vector, zero => self.enter(zero, step));
+        let within = match self.family {
+            Some(family) => self.collide_uniform(family, step.time, options),
+            None => self.collide_detailed(step, options).unwrap_or_else(|failure| {
+                self.failure = Some(failure);
+                0.0
+            }),
+        };
+        let [a, b] = self.waves.get();
+        with_width!(options.vector, zero => for [from, to] in &mut self.ends {
+            from.leave(zero, b);
+            to.leave(zero, a);
+        });
+        at_ends.max(within)
+    }
+
+    #[inline(always)]
+    fn enter<D: Double>(&mut self, zero: D, step: &Step) -> f64 {
+        let (waves, mut mach) = (&mut self.waves.get_mut(), zero.narrow());
+        let envelopes = self.end_envelopes.extremes.iter_mut().zip(&mut self.end_envelopes.moments);
+        for (index, (ends, envelopes)) in
+            self.ends.as_flattened_mut().iter_mut().zip(envelopes).enumerate()
+        {
+            mach = mach.max(ends.enter(zero, (step, index % 2), waves[index % 2], envelopes));
+        }
+        mach.highest()
+    }
+
+    fn collide_uniform(&mut self, family: Family, time: f64, options: &Options) -> f64 {
+        let [a, b] = self.waves.get_mut().map(|waves| waves.as_chunks_mut().0);
+        let envelopes = (&mut self.envelopes.extremes[..], &mut self.envelopes.moments[..]);
+        let columns = (((a, b), (&mut self.constants[..], &mut self.cavities[..])), envelopes);
+        let given = [time, self.pipes[0].line.fluid.gravity];
+        share(columns, 0, options.parallel.then_some(BLOCKS_AT_A_TIME), &|first, columns| {
+            let uptakes = &self.uptakes[first..];
+            // Naming the family here gives each a loop of its own.
+            with_width!(options.vector, zero => match family {
+                Family::Quadratic => uniform::collide(zero, Family::Quadratic, columns, uptakes, given),
+                Family::Power => uniform::collide(zero, Family::Power, columns, uptakes, given),
+                Family::DarcyWeisbach => uniform::collide(zero, Family::DarcyWeisbach, columns, uptakes, given),
+            });
+            0.0
+        })
+    }
+
+    fn collide_detailed(&mut self, step: &Step, options: &Options) -> Result<f64, Remark> {
+        let mut mach = 0.0_f64;
+        for Placed { line, first, detailed, .. } in &mut self.pipes {
+            let Some(detailed) = detailed else { continue };
+            let blocks = Blocks {
+                waves: self.waves.get_mut().map(|waves| &mut waves[*first..]),
+                cavities: &mut self.cavities[*first / LANES..],
+                extremes: &mut self.envelopes.extremes[*first / LANES..],
+                moments: &mut self.envelopes.moments[*first / LANES..],
+            };
+            mach =
+                mach.max(detailed.collide(line, blocks, [step.time, step.time_step], options)?);
+        }
+        Ok(mach)
+    }
+
+    pub fn line(&self, member: usize) -> (&Line<'a>, &Lattice) {
+        (&self.pipes[member].line, &self.pipes[member].lattice)
+    }
+
+    /// The head at a point of a pipe, less its steady one.
+    #[inline]
+    pub fn head(&self, member: usize, point: usize) -> f64 {
+        let Placed { line, first, detailed, .. } = &self.pipes[member];
+        if let Some(end) = self.end_at(member, point) {
+            return self.ends[member / LANES][end].read(member % LANES, end).head - line.heads[end];
+        }
+        let (site, [a, b]) = (first + point - 1, self.waves.get());
+        match detailed {
+            Some(detailed) => detailed.head[point - 1],
+            // A cavity lifts both waves, so their sum has its lift twice.
+            None if self.constants[site / LANES].trigger == f32::INFINITY => {
+                a[site] + b[site] - self.cavities[site / LANES].lift[site % LANES]
+            }
+            None => a[site] + b[site],
+        }
+    }
+
+    /// The flow at a point of a pipe, with its head less the steady one.
+    pub fn read(&self, member: usize, point: usize) -> Reading {
+        let (pipe, head) = (&self.pipes[member], self.head(member, point));
+        if let Some(end) = self.end_at(member, point) {
+            return Reading { head, ..self.ends[member / LANES][end].read(member % LANES, end) };
+        }
+        let (site, [a, b]) = (pipe.first + point - 1, self.waves.get());
+        let discharge = match (&pipe.detailed, self.family) {
+            (Some(detailed), _) => detailed.discharge[point - 1],
+            // Friction has taken 2d out of a − b, and the site's own flow lies halfway.
+            (None, family) => {
+                let (constants, difference) = (&self.constants[site / LANES], a[site] - b[site]);
+                let d =
+                    constants.friction(family.unwrap_or(Family::Quadratic), difference.narrow())[1];
+                pipe.line.discharge + (difference + d.highest()) / pipe.impedance
+            }
+        };
+        let cavity = self.cavities[site / LANES].volume(site % LANES);
+        Reading { head, discharge, cavity, end: None, lead: pipe.lattice.lead() }
+    }
+
+    /// What a point at `x`, whose steady head is `steady`, went through.
+    pub fn point(
+        &self,
+        member: usize,
+        point: usize,
+        [x, steady]: [f64; 2],
+        time_step: f64,
+    ) -> Point {
+        if let Some(end) = self.end_at(member, point) {
+            return self.end_envelopes.point(end_point(member, end), x, [steady; 2]);
+        }
+        let site = self.pipes[member].first + point - 1;
+        let cavity = self.cavities[site / LANES].record(site % LANES);
+        let mut point = Point { cavity, ..self.envelopes.point(site, x, [steady; 2]) };
+        let Point { head, piezometric, cavity, .. } = &mut point;
+        let times = [
+            &mut head.low_time,
+            &mut head.high_time,
+            &mut piezometric.low_time,
+            &mut piezometric.high_time,
+        ];
+        let times = times
+            .into_iter()
+            .chain([&mut cavity.largest.1])
+            .chain(cavity.onset.as_mut().map(|onset| &mut onset.1));
+        times
+            .filter(|time| **time > 0.0)
+            .for_each(|time| *time += self.pipes[member].lattice.lead() * time_step);
+        point
+    }
+
+    /// Each wave of a pipe: its age in steps, whether it runs backwards, and its height. A wave of
+    /// age j entered j steps ago, so it is that far along now.
+    fn waves_of(&self, member: usize) -> impl Iterator<Item = (usize, bool, f64)> {
+        let (Placed { first, lattice, .. }, waves) = (&self.pipes[member], self.waves.get());
+        let sites = lattice.sites;
+        [false, true].into_iter().flat_map(move |backwards| {
+            let (own, end) = (
+                &waves[usize::from(backwards)][*first..][..sites],
+                &self.ends[member / LANES][usize::from(!backwards)],
+            );
+            (0..sites + 2).map(move |age| match age.checked_sub(sites - 1) {
+                Some(held) => (age, backwards, end.history(member % LANES, held)),
+                None => (age, backwards, own[if backwards { sites - 1 - age } else { age }]),
+            })
+        })
+    }
+
+    /// B of the reach that a wave of this age has just entered.
+    fn impedance(&self, member: usize, age: usize, backwards: bool) -> f64 {
+        let Placed { lattice, impedance, detailed, .. } = &self.pipes[member];
+        let passed = (age + 1).min(lattice.sites);
+        let reach = if backwards { lattice.sites - passed } else { passed };
+        detailed.as_ref().map_or(*impedance, |detailed| detailed.impedances[reach])
+    }
+
+    /// ∫ q dx between two distances, m⁴/s.
+    pub fn momentum(&self, member: usize, [start, end]: [f64; 2]) -> f64 {
+        let lattice = &self.pipes[member].lattice;
+        let ([from, to], steps) = ([start, end].map(|x| lattice.travel(x)), lattice.steps());
+        let each = |(age, backwards, wave): (usize, bool, f64)| {
+            let middle = if backwards { steps - age as f64 } else { age as f64 };
+            let [low, high] =
+                [middle - 0.5, middle + 0.5].map(|edge| lattice.distance(edge.clamp(from, to)));
+            let discharge = wave / self.impedance(member, age, backwards);
+            (high - low) * if backwards { -discharge } else { discharge }
+        };
+        self.waves_of(member).map(each).sum()
+    }
+
+    /// The water beyond that of the steady state, less all cavities, m³.
+    pub fn water(&self, time_step: f64) -> f64 {
+        let held = |(member, pipe): (usize, &Placed)| {
+            let within = self.waves_of(member).filter(|wave| wave.0 + 1 < pipe.lattice.sites);
+            let within: f64 = within
+                .map(|(age, backwards, wave)| wave / self.impedance(member, age, backwards))
+                .sum();
+            let leaving: f64 =
+                self.ends[member / LANES].iter().map(|ends| ends.held(member % LANES)).sum();
+            time_step * (within + leaving)
+                + pipe.detailed.as_ref().map_or(0.0, |detailed| detailed.crept())
+        };
+        self.pipes.iter().enumerate().map(held).sum::<f64>()
+            - self.cavities.iter().map(Cavities::total).sum::<f64>()
+    }
+
+    pub fn set_dry(&mut self, member: usize, point: usize, dry: bool) {
+        if let Some(end) = self.end_at(member, point) {
+            return self.end_envelopes.set_dry(end_point(member, end), dry);
+        }
+        let site = self.pipes[member].first + point - 1;
+        self.envelopes.set_dry(site, dry);
+        self.cavities[site / LANES].set_dry(site % LANES, dry);
+    }
+
+    pub fn take_warnings(&self) -> impl Iterator<Item = Remark> {
+        let pipes =
+            self.pipes.iter().filter_map(|pipe| Some((&pipe.line, pipe.detailed.as_ref()?)));
+        pipes.flat_map(|(line, detailed)| line.warnings(&detailed.friction))
+    }
+
+    /// The end that a point is, unless it is a site.
+    #[inline]
+    fn end_at(&self, member: usize, point: usize) -> Option<usize> {
+        [0, self.pipes[member].lattice.sites + 1].iter().position(|&end| end == point)
+    }
+}
+
+/// Where the envelope of an end lies.
+fn end_point(member: usize, end: usize) -> usize {
+    (2 * (member / LANES) + end) * LANES + member % LANES
+}
