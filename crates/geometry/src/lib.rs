@@ -4,7 +4,9 @@ mod axis;
 mod cells;
 mod outline;
 mod section;
+mod wetted;
 
 pub use axis::Axis;
 pub use cells::Spacing;
-pub use section::{Circle, CrossSection, Measured, Rectangle, Scaled, Section, knots_of};
+pub use section::{Channel, Circle, CrossSection, Measured, Rectangle, Scaled, Section, knots_of};
+pub use wetted::{Extent, Wetted};

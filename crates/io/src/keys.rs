@@ -63,6 +63,7 @@ pub(crate) enum Shape {
     Rectangle,
     Egg,
     Horseshoe,
+    Channel,
     Tabulated,
 }
 
@@ -85,6 +86,7 @@ pub(crate) const SHAPES: &[(&str, Shape)] = &[
     ("rectangle", Shape::Rectangle),
     ("egg", Shape::Egg),
     ("horseshoe", Shape::Horseshoe),
+    ("channel", Shape::Channel),
     ("tabulated", Shape::Tabulated),
 ];
 pub(crate) const ANCHORINGS: &[(&str, Anchoring)] = &[
@@ -217,9 +219,12 @@ pub(crate) const SECTION: &[Key] = &[
     Key("shape", Words(|| words(SHAPES)), "The outline"),
     Key("diameter", Varying, "A circle's bore, m"),
     Key("area", Varying, "The area of a circle or a tabulated shape, m2"),
-    Key("width", Varying, "A rectangle's width, m"),
-    Key("height", Varying, "The height of a rectangle, egg or horseshoe, m"),
+    Key("width", Varying, "The width of a rectangle, or of a channel's floor, m"),
+    Key("height", Varying, "The height of a rectangle, egg, horseshoe or channel, m"),
+    Key("side_slope", Varying, "How far a channel's banks lean out for each metre of height"),
     Key("widths", Varying, "A tabulated shape's width against height above its axis, m"),
+    Key("perimeters", Varying, "The wetted perimeter against the heights of `widths`, m"),
+    Key("open", Flag, "Whether the outline of `widths` has no roof"),
     Key("scale", Varying, "The factor on `widths` along the pipe"),
     Key("perimeter", Varying, "A tabulated shape's perimeter, m"),
     Key("centroid", Varying, "How far a tabulated shape's centroid lies above its axis, m"),

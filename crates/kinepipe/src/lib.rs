@@ -47,7 +47,7 @@ pub mod scheme {
 
 /// Sections and the pseudo-altitude; see [`Engine::add_section`] and [`Engine::add_pseudo_altitude`].
 pub mod geometry {
-    pub use kinepipe_geometry::{Axis, CrossSection, Section};
+    pub use kinepipe_geometry::{Axis, CrossSection, Extent, Section, Wetted};
     pub use kinepipe_io::SectionType;
     pub use kinepipe_model::{Conduit, CurvedAxis, PseudoAltitude, Station};
 }

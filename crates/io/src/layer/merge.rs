@@ -60,7 +60,7 @@ impl Role {
             Self::Pipe => &[&[&["wall"], &["wave_speed"]], &[&["diameter"], &["section"]]],
             Self::Section => &[
                 &[&["diameter"], &["area"]],
-                &[&["widths", "scale"], &["area", "perimeter", "centroid"]],
+                &[&["widths", "perimeters", "open", "scale"], &["area", "perimeter", "centroid"]],
             ],
             Self::Device => &[
                 &[&["node"], &["from", "to"]],
