@@ -200,6 +200,8 @@ impl Device for AirValve {
                  node is {pressure_head:.3} m; move it, or raise the head there"
             )));
         }
+        (self.volume, self.mass) = (step.air_volume, step.air_volume * self.density(step, 1.0));
+        self.outputs = [self.volume, self.mass, 0.0];
         Ok(())
     }
 

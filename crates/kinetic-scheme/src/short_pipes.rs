@@ -100,7 +100,11 @@ impl Pipes for ShortPipes<'_> {
     }
 
     fn drain(&mut self, pipe: usize, wet: [f64; 2]) {
-        self.0[pipe].dry = [wet[0] > 0.0, wet[1] < self.0[pipe].line.length()];
+        let ShortPipe { dry, ends, .. } = &mut self.0[pipe];
+        *dry = ends.map(|end| !(wet[0]..=wet[1]).contains(&end.x));
+        for (end, _) in ends.iter_mut().zip(dry).filter(|(end, dry)| **dry && end.head.low_time == 0.0) {
+            (end.head.low, end.piezometric.low) = (f64::INFINITY, f64::INFINITY);
+        }
     }
 
     fn take_warnings(&self) -> Vec<Remark> {

@@ -71,6 +71,7 @@ pub(crate) struct Surroundings<'a> {
     one_node: bool,
     pipe_area: Option<f64>,
     format: u32,
+    air_volume: f64,
     pub impedance: f64,
     pub isolated: bool,
 }
@@ -83,7 +84,7 @@ impl Surroundings<'_> {
         [step.elevation_from, step.elevation_to] = self.elevations;
         (step.impedance, step.isolated, step.one_node) =
             (self.impedance, self.isolated, self.one_node);
-        (step.pipe_area, step.format) = (self.pipe_area, self.format);
+        (step.pipe_area, step.format, step.air_volume) = (self.pipe_area, self.format, self.air_volume);
         step
     }
 }
@@ -124,18 +125,17 @@ impl<'a> Running<'a> {
     /// The same, started from the steady state.
     pub fn all_started(system: &'a System, steady: &SteadyState) -> Result<Vec<Self>, Error> {
         let mut devices = Self::all(system)?;
-        // A device that reads another's output starts after those that read none.
-        let mut order: Vec<_> = (0..devices.len()).collect();
-        order.sort_by_key(|&index| {
-            system.devices[index].signals.iter().any(|signal| matches!(signal.1, Gauge::Output(..)))
-        });
-        for index in order {
+        for index in starting_order(system) {
             let placed = &system.devices[index];
             for &(parameter, gauge) in &placed.signals {
                 devices[index].values[parameter] =
                     steady.read(system, gauge, |device, output| devices[device].outputs[output])?;
             }
+            let sharing = || devices.iter().filter(|other| other.placed.from == placed.from && other.air_pocket().is_some());
+            let air = steady.air_at(system, placed.from);
+            let air = if air > 0.0 { air / sharing().count() as f64 } else { 0.0 };
             let device = &mut devices[index];
+            device.post.air_volume = air;
             device.post.isolated = steady.isolated[placed.from];
             let flow = device.flow(
                 steady.heads[placed.from],
@@ -171,6 +171,7 @@ impl<'a> Running<'a> {
                 one_node: placed.to.is_none(),
                 pipe_area: narrowest.is_finite().then_some(narrowest),
                 format: placed.parameters.format(),
+                air_volume: 0.0,
                 elevations: [placed.from, placed.to.unwrap_or(placed.from)]
                     .map(|node| system.nodes[node].elevation),
                 impedance: if impedance > 0.0 { impedance } else { USUAL_IMPEDANCE },
@@ -207,6 +208,13 @@ impl<'a> Running<'a> {
             let finite = (outlet.fixed + outlet.coefficient + outlet.datum).is_finite();
             finite && outlet.coefficient >= 0.0 && outlet.ceiling >= outlet.fixed
         }))
+    }
+
+    /// The air that it has let into the pipes, m³, if it ever does.
+    #[inline]
+    pub fn air_pocket(&self) -> Option<f64> {
+        let pocket = self.ask(Device::air_pocket).ok().flatten();
+        pocket.filter(|volume| self.placed.to.is_none() && *volume >= 0.0)
     }
 
     fn ask<T>(&self, hint: fn(&(dyn Device + 'static)) -> T) -> Result<T, Error> {
@@ -312,6 +320,24 @@ impl<'a> Running<'a> {
             Warning::new(Subject::Device(self.placed.id.clone()), time, message)
         })
     }
+}
+
+/// Each device after those whose outputs it reads. In a ring of them, one has to start from zeros.
+fn starting_order(system: &System) -> Vec<usize> {
+    let (mut order, mut seen) = (Vec::new(), vec![false; system.devices.len()]);
+    let mut waiting: Vec<_> = (0..seen.len()).rev().map(|device| (device, false)).collect();
+    while let Some((device, is_ready)) = waiting.pop() {
+        if is_ready {
+            order.push(device);
+        } else if !std::mem::replace(&mut seen[device], true) {
+            waiting.push((device, true));
+            waiting.extend(system.devices[device].signals.iter().filter_map(|signal| match signal.1 {
+                Gauge::Output(source, _) => Some((source, false)),
+                _ => None,
+            }));
+        }
+    }
+    order
 }
 
 #[cold]

@@ -3,6 +3,7 @@
 mod device;
 mod error;
 mod graph;
+mod leg;
 mod nodes;
 mod outcome;
 mod plan;

@@ -22,6 +22,18 @@ pub struct SteadyState {
     pub findings: Vec<Finding>,
     /// The fastest thing that a device says it will do by itself, s.
     pub(crate) time_scale: Option<f64>,
+    pub(crate) drained: Vec<DrainedLeg>,
+}
+
+/// Pipes below a summit that start with air in them. An end is a pipe, and 0 or 1.
+#[derive(Debug, Clone)]
+pub(crate) struct DrainedLeg {
+    /// m³.
+    pub air: f64,
+    /// Each end that the air has entered by, from the summit on, and how far it has gone, m.
+    pub lengths: Vec<((usize, usize), f64)>,
+    /// The ends that do not have their node's head, with their own.
+    pub heads: Vec<((usize, usize), f64)>,
 }
 
 /// The grid of a run, and so its cost.

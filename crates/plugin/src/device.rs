@@ -172,6 +172,8 @@ pub struct Step<'a> {
     pub elevation_from: f64,
     /// Elevation of the `to` node, or of the only node, m.
     pub elevation_to: f64,
+    /// The air that a device with an [`air_pocket`](Device::air_pocket) starts with, m³.
+    pub air_volume: f64,
     /// Whether the device stands at one node.
     pub one_node: bool,
     /// The area of the narrowest pipe that ends at the device's nodes, m². Plugin ABI 1 lacks it.
@@ -199,6 +201,7 @@ impl<'a> Step<'a> {
             impedance: 1000.0,
             elevation_from: 0.0,
             elevation_to: 0.0,
+            air_volume: 0.0,
             one_node: false,
             pipe_area: None,
             format: 1,

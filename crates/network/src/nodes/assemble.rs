@@ -57,6 +57,7 @@ impl<'a> Assembly<'a, '_> {
             node_locations: vec![None; system.nodes.len()],
             device_locations: vec![None; system.devices.len()],
             places: vec![[0; 2]; system.pipes.len()],
+            floors: (0..system.nodes.len()).map(|node| self.floor(node)).collect(),
             cavitation: false,
         };
         let mut units = units.into_iter().peekable();

@@ -20,7 +20,7 @@ pub(super) struct Junctions {
     coefficient: Vec<f64>,
     datum: Vec<f64>,
     ceiling: Vec<f64>,
-    floor: Vec<f64>,
+    pub floor: Vec<f64>,
     /// The volume let out so far, m³.
     pub drawn: Vec<f64>,
     pub cavities: Vec<Vapour>,

@@ -28,6 +28,8 @@ pub(crate) struct Nodes<'a> {
     /// By the system's indices: each node, and each device that is in a cluster.
     node_locations: Vec<Option<NodeLocation>>,
     device_locations: Vec<Option<DeviceLocation>>,
+    /// The head at which each node boils.
+    floors: Vec<f64>,
     cavitation: bool,
 }
 
@@ -77,6 +79,24 @@ impl<'a> Nodes<'a> {
             || &group.junctions.cavities[index],
             |cluster| &group.clusters[cluster].nodes[index].cavity,
         ))
+    }
+
+    /// Gives an end of a pipe a head of its own, and returns where that is in `heads`.
+    pub fn detach(&mut self, ports: usize, end: usize) -> usize {
+        self.places[ports][end] = self.heads.len() as u32;
+        self.heads.push(0.0);
+        self.heads.len() - 1
+    }
+
+    /// Says whether air has drained a node, which then cannot boil.
+    pub fn set_dry(&mut self, node: usize, dry: bool) {
+        let Some(NodeLocation { group, cluster, index, .. }) = self.node_locations[node] else { return };
+        let group = &mut self.groups[group];
+        let floor = match cluster {
+            Some(cluster) => &mut group.clusters[cluster].nodes[index].floor,
+            None => &mut group.junctions.floor[index],
+        };
+        *floor = if dry { f64::MIN } else { self.floors[node] };
     }
 
     /// The heads that a node in a cluster has gone through.

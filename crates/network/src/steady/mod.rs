@@ -6,6 +6,7 @@ mod islands;
 mod matrix;
 mod newton;
 mod splitting;
+mod summits;
 
 use kinepipe_kinetic_scheme::{GradeLine, Line};
 
@@ -16,11 +17,16 @@ use crate::{Error, Gauge, Place, SteadyState, Subject, System, Warning};
 pub fn steady_state(system: &System) -> Result<SteadyState, Error> {
     let mut solver = newton::Solver::new(system)?;
     let mut steady = solver.solve()?;
+    let vents = solver.devices.iter().filter(|device| device.air_pocket().is_some());
+    let mut vents: Vec<_> = vents.map(|device| device.placed.from).collect();
+    vents.sort_unstable();
+    vents.dedup();
+    steady = summits::drain(system, &steady, &vents)?.unwrap_or(steady);
     let mut unrest = guard::Unrest::default();
-    for (index, (pipe, placed)) in solver.pipes.iter_mut().zip(&system.pipes).enumerate() {
+    for (index, pipe) in solver.pipes.iter_mut().enumerate() {
         let (loss, _) = pipe.start(steady.pipe_discharges[index])?;
-        let fall = steady.heads[placed.from] - steady.heads[placed.to];
-        unrest.note(Place::Pipe(index, 0.0), fall - loss);
+        let [from, to] = steady.line(system, index).heads;
+        unrest.note(Place::Pipe(index, 0.0), from - to - loss);
         steady.warnings.extend(pipe.take_warnings());
     }
     unrest.note_devices(&solver.devices, false, &steady);
@@ -69,14 +75,31 @@ impl SteadyState {
         match place {
             Place::Node(node) => Ok(self.heads[node]),
             Place::Device(device) => Ok(self.heads[system.devices[device].from]),
+            Place::Pipe(pipe, x) if self.is_drained(system, pipe, x) => {
+                Ok(-system.pressure_head(place, 0.0, self.pipe_discharges[pipe]))
+            }
             Place::Pipe(pipe, x) => Ok(self.grade_line(system, pipe)?.at(x)),
         }
+    }
+
+    fn is_drained(&self, system: &System, pipe: usize, x: f64) -> bool {
+        let from_ends = [x, system.pipes[pipe].conduit.length() - x];
+        let mut lengths = self.drained.iter().flat_map(|leg| &leg.lengths);
+        lengths.any(|&((own, end), length)| own == pipe && from_ends[end] <= length)
+    }
+
+    /// The air in the pipes that fall away from a node, m³.
+    pub(crate) fn air_at(&self, system: &System, node: usize) -> f64 {
+        let summit = |(pipe, end): (usize, usize)| system.pipes[pipe].nodes()[end];
+        self.drained.iter().filter(|leg| summit(leg.lengths[0].0) == node).map(|leg| leg.air).sum()
     }
 
     /// A pipe in this state, as a scheme is given it.
     pub(crate) fn line<'a>(&self, system: &'a System, index: usize) -> Line<'a> {
         let pipe = &system.pipes[index];
-        let heads = pipe.nodes().map(|node| self.heads[node]);
+        let mut heads = pipe.nodes().map(|node| self.heads[node]);
+        let own = self.drained.iter().flat_map(|leg| &leg.heads).filter(|own| own.0.0 == index);
+        own.for_each(|&((_, end), head)| heads[end] = head);
         let mut line = Line::new(&pipe.conduit, &system.fluid, heads, self.pipe_discharges[index]);
         (line.nodes, line.index) = (pipe.nodes(), index);
         line
@@ -119,7 +142,7 @@ fn boiling(system: &System, steady: &SteadyState) -> Result<Option<Warning>, Err
     let nodes = steady.heads.iter().enumerate().map(|(node, &head)| (Place::Node(node), head));
     let mut places: Vec<_> = nodes.collect();
     for (index, pipe) in system.pipes.iter().enumerate() {
-        let mut bends = pipe.conduit.axis.bends().peekable();
+        let mut bends = pipe.conduit.axis.bends().filter(|&x| !steady.is_drained(system, index, x)).peekable();
         if bends.peek().is_some() {
             let grade_line = steady.grade_line(system, index)?;
             places.extend(bends.map(|x| (Place::Pipe(index, x), grade_line.at(x))));

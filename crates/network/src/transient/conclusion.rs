@@ -116,7 +116,7 @@ impl Transient<'_> {
             extremes,
             cavitation,
             warnings,
-            findings: nodes.take_findings(),
+            findings: nodes.take_findings().into_iter().chain(state.air.findings()).collect(),
         }
     }
 }

@@ -95,10 +95,9 @@ impl<'a> Tally<'a> {
     }
 
     pub fn pipe(&mut self, pipe: usize) -> Vec<EnvelopePoint> {
-        let (State { system, groups, .. }, mut rows) = (self.state, Vec::new());
-        let (pipes, index) = groups.of(pipe);
+        let (State { system, .. }, mut rows) = (self.state, Vec::new());
         let (mut between, mut last) = (self.between_points(pipe).into_iter().peekable(), None);
-        for point in pipes.envelope(index) {
+        for point in self.points(pipe) {
             while let Some(extra) = between.next_if(|extra| extra.x < point.x) {
                 rows.push(self.row(pipe, extra));
             }
@@ -116,6 +115,12 @@ impl<'a> Tally<'a> {
         rows
     }
 
+    /// The points of a pipe's grid.
+    fn points(&self, pipe: usize) -> impl Iterator<Item = Point> + use<'a> {
+        let (state, (pipes, index)) = (self.state, self.state.groups.of(pipe));
+        pipes.envelope(index).map(move |point| with_air(state, pipe, point))
+    }
+
     /// A pipe's bends and throats that are no points of its grid, in order.
     fn between_points(&self, pipe: usize) -> Vec<Point> {
         let (axis, throats) = (&self.state.system.pipes[pipe].conduit.axis, &self.throats.0);
@@ -125,13 +130,12 @@ impl<'a> Tally<'a> {
         if extra.is_empty() && axis.bends().next().is_none() {
             return extra;
         }
-        let (pipes, index) = self.state.groups.of(pipe);
-        let points: Vec<_> = pipes.envelope(index).collect();
+        let points: Vec<_> = self.points(pipe).collect();
         let around = |x: f64| {
             let next = points.partition_point(|point| point.x < x).clamp(1, points.len() - 1);
             [points[next - 1], points[next]]
         };
-        extra.extend(axis.bends().map(|x| interpolated(around(x), x)));
+        extra.extend(axis.bends().map(|x| interpolated(around(x), x)).map(|point| with_air(self.state, pipe, point)));
         extra.sort_by(|a, b| a.x.total_cmp(&b.x));
         extra.dedup_by_key(|point| point.x);
         extra.retain(|extra| {
@@ -200,7 +204,10 @@ impl<'a> Tally<'a> {
     /// A node's envelope, once its pipes have theirs.
     pub fn node(&mut self, node: usize) -> NodeEnvelope {
         let (State { steady, nodes, .. }, point) = (self.state, self.at_nodes[node]);
-        let head = nodes.record(node).or(point.map(|point| point.head));
+        // The solver's head at a node that air has passed is that of the surface further down.
+        let drained = self.state.end_at(node).is_some_and(|(pipe, x)| self.state.air.has_drained(pipe, x));
+        let drained = drained && !self.state.air.has_pocket(node);
+        let head = nodes.record(node).filter(|_| !drained).or(point.map(|point| point.head));
         let head = finite(head.unwrap_or(Record::new(steady.heads[node])), steady.heads[node]);
         let own = nodes.vapour(node).map(|vapour| vapour.record);
         own.into_iter().for_each(|cavity| self.note_cavity(cavity, Place::Node(node)));
@@ -224,6 +231,14 @@ impl<'a> Tally<'a> {
             self.onset = onset;
         }
     }
+}
+
+fn with_air(state: &State, pipe: usize, point: Point) -> Point {
+    if !state.air.has_drained(pipe, point.x) {
+        return point;
+    }
+    let velocity = state.steady.pipe_discharges[pipe] / state.system.pipes[pipe].conduit.section.at(point.x).area;
+    state.air.widen(pipe, point, velocity * velocity / (2.0 * state.system.fluid.gravity))
 }
 
 /// The envelope at `x`, read between two points.

@@ -69,6 +69,17 @@ impl<'a> Groups<'a> {
         (&**pipes, self.members[pipe].1 - ports.start)
     }
 
+    /// The index of a pipe's ports.
+    #[inline]
+    pub fn ports_of(&self, pipe: usize) -> usize {
+        self.members[pipe].1
+    }
+
+    pub fn drain(&mut self, pipe: usize, wet: [f64; 2]) {
+        let (pipes, ports) = &mut self.groups[self.members[pipe].0];
+        pipes.drain(self.members[pipe].1 - ports.start, wet);
+    }
+
     pub fn all(&self) -> impl Iterator<Item = &dyn Pipes> {
         self.groups.iter().map(|group| -> &dyn Pipes { &*group.0 })
     }

@@ -1,5 +1,6 @@
 //! The time loop: pipes offer, nodes are solved, pipes advance, gauges read. It allocates nothing.
 
+mod air;
 mod conclusion;
 mod envelopes;
 mod gauges;
@@ -11,6 +12,7 @@ use std::time::Instant;
 
 use kinepipe_kinetic_scheme::{Pipes, Properties};
 
+use self::air::Air;
 use self::envelopes::Throats;
 use self::gauges::Gauges;
 use self::groups::Groups;
@@ -61,9 +63,10 @@ impl<'a> Transient<'a> {
             Gauges::new(system, steady, &running, probes, plan.output_interval, settings.duration)?;
         let devices = Devices::new(running, &gauges.devices_read(system))?;
         let groups = Groups::new(system, steady, plan, &options, devices.occupied(system));
-        let groups = groups.map_err(|remark| system.blame(remark))?;
-        let nodes =
+        let mut groups = groups.map_err(|remark| system.blame(remark))?;
+        let mut nodes =
             Nodes::new(system, steady, devices, &groups.attachments(), options.cavitation, parts);
+        let air = Air::new(system, steady, plan, &mut groups, &mut nodes)?;
 
         let mut node_ends = vec![None; system.nodes.len()];
         for (index, pipe) in system.pipes.iter().enumerate() {
@@ -77,6 +80,7 @@ impl<'a> Transient<'a> {
                 steady,
                 groups,
                 nodes,
+                air,
                 node_ends,
                 cavitation: options.cavitation,
                 time: 0.0,
@@ -118,14 +122,16 @@ impl<'a> Transient<'a> {
     }
 
     fn step(&mut self) -> Result<Clock, Error> {
-        let State { system, groups, nodes, time, .. } = &mut self.state;
+        let State { system, groups, nodes, air, time, .. } = &mut self.state;
         let longest = groups.all().map(Pipes::longest_step).fold(f64::INFINITY, f64::min);
         if self.time_step > longest * (1.0 + 1e-9) {
             (self.time_step, self.epoch) = (longest, (*time, self.steps));
         }
         let clock = Clock { time: *time + 0.5 * self.time_step, time_step: self.time_step };
         groups.offer(clock.time_step);
+        air.lower_ports(groups);
         nodes.solve(groups.ports.as_flattened(), clock)?;
+        air.follow(groups, nodes, clock)?;
         groups
             .advance(clock, &nodes.heads, &nodes.places)
             .map_err(|remark| system.blame(remark))?;

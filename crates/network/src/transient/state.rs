@@ -2,6 +2,7 @@
 
 use kinepipe_kinetic_scheme::Reading;
 
+use super::air::Air;
 use super::groups::Groups;
 use crate::nodes::Nodes;
 use crate::{Place, Snapshot, SteadyState, System};
@@ -11,6 +12,7 @@ pub(super) struct State<'a> {
     pub steady: &'a SteadyState,
     pub groups: Groups<'a>,
     pub nodes: Nodes<'a>,
+    pub air: Air<'a>,
     /// For each node, the last pipe that touches it, and which of its ends does.
     pub node_ends: Vec<Option<(usize, usize)>>,
     pub cavitation: bool,
@@ -35,6 +37,7 @@ impl State<'_> {
     fn read_node(&self, node: usize) -> Reading {
         match (self.nodes.head(node), self.node_ends[node]) {
             (Some(head), _) => {
+                let head = self.air_head(node).unwrap_or(head);
                 let mut reading = Reading::new(head, 0.0);
                 reading.cavity = self.nodes.vapour(node).map_or(0.0, |vapour| vapour.volume);
                 reading
@@ -49,12 +52,27 @@ impl State<'_> {
         }
     }
 
+    /// The head of a node that air has drained. Its pocket's own node has the same.
+    fn air_head(&self, node: usize) -> Option<f64> {
+        let (pipe, x) = self.end_at(node)?;
+        Some(self.air.pressure_at(pipe, x)? + self.system.nodes[node].elevation)
+    }
+
+    /// A pipe that touches a node, and how far along it the node is.
+    pub fn end_at(&self, node: usize) -> Option<(usize, f64)> {
+        let (pipe, end) = self.node_ends[node]?;
+        Some((pipe, end as f64 * self.system.pipes[pipe].conduit.length()))
+    }
+
     fn read_pipe(&self, pipe: usize, x: f64) -> Reading {
         let (pipes, index) = self.groups.of(pipe);
         let mut reading = pipes.read(index, x);
         let node = reading.end.map(|end| self.system.pipes[pipe].nodes()[end]);
         if let Some(vapour) = node.and_then(|node| self.nodes.vapour(node)) {
             reading.cavity = vapour.volume;
+        }
+        if let Some(pressure) = self.air.pressure_at(pipe, x) {
+            reading.head = pressure - self.system.pressure_head(Place::Pipe(pipe, x), 0.0, reading.discharge);
         }
         reading
     }
@@ -67,6 +85,7 @@ impl Snapshot for State<'_> {
 
     fn head(&self, pipe: usize, x: f64) -> f64 {
         let (pipes, index) = self.groups.of(pipe);
-        pipes.head(index, x)
+        let air = self.air.pressure_at(pipe, x);
+        air.map_or_else(|| pipes.head(index, x), |air| air + self.system.elevation(Place::Pipe(pipe, x)))
     }
 }
