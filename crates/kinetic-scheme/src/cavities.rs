@@ -14,6 +14,9 @@ use kinepipe_model::real::{LANES, Real};
 /// Gas counts as a cavity once the pressure is within this of vapour, m.
 pub const CAVITY_PRESSURE: f64 = 0.1;
 
+/// A cavity that would lift the head by less than this closes at once, m.
+const SPENT: f64 = 1e-7;
+
 /// The floor of a point that never boils. It is finite, so that it can be squared.
 const NEVER: f64 = -1e30;
 
@@ -43,7 +46,8 @@ pub(crate) enum Law {
     /// None opens. Only the first fall below vapour is noted.
     Off,
     /// The gas in them is felt below `reach` metres above vapour. Their balance over a step
-    /// weighs the new flows by `weight` and the old by the rest.
+    /// weighs the new flows by `weight` and the old by the rest. A weight above 1 makes them close
+    /// gradually, over about that many steps.
     On { reach: f64, weight: f64 },
 }
 
@@ -61,7 +65,7 @@ pub(crate) struct Cavities {
     content: [f64; LANES],
     /// Infinite where air has drained the pipe, and else zero.
     dry: [f64; LANES],
-    /// V, with the old flows' share of the next step, m³.
+    /// The room that water has left, m³. With a weight of 1 it is V.
     volume: [f64; LANES],
     /// y − y₀ at the last step, m.
     pub lift: [f64; LANES],
@@ -136,13 +140,17 @@ impl Cavities {
             return [zero; 2];
         };
         let (old, content) = (zero.load(&self.volume, lane), zero.load(&self.content, lane));
-        let (uptake, unfelt) =
-            (uptake * weight, content * if reach > 0.0 { reach.recip() } else { 0.0 });
+        // A cavity that closes gradually would otherwise never be quite closed.
+        let weight =
+            (uptake * SPENT).if_below(old, zero.splat(weight), zero.splat(weight.min(1.0)));
+        let (step_uptake, uptake) = (uptake, uptake * weight);
+        let unfelt = content * if reach > 0.0 { reach.recip() } else { 0.0 };
         let linear = old + unfelt - uptake * excess;
         let whole = (linear + (linear * linear + uptake * content * 4.0).sqrt()) * 0.5;
-        let volume = (whole - unfelt).max(zero);
-        let lift = (volume - old) / uptake;
-        (volume + (volume - old) * (weight.recip() - 1.0)).store(&mut self.volume, lane);
+        let weighted = (whole - unfelt).max(zero);
+        let lift = (weighted - old) / uptake;
+        let volume = weighted + (step_uptake - uptake) * lift;
+        volume.store(&mut self.volume, lane);
         lift.store(&mut self.lift, lane);
 
         let counted = (content * CAVITY_PRESSURE.recip()).if_below(whole, volume, zero);

@@ -119,8 +119,13 @@ impl<T: Copy + Default + From<f32> + Into<f64>> Envelopes<T> {
     /// A point that is drained before its head has fallen forgets its steady low, which may be that
     /// of a surface further down.
     pub fn set_dry(&mut self, point: usize, dry: bool) {
-        let (extremes, times) = (&mut self.extremes[point / LANES].0, &self.moments[point / LANES].times);
-        for ([low, _], _) in extremes.iter_mut().zip(times).filter(|own| dry && own.1[0][point % LANES].into() == 0.0) {
+        let (extremes, times) =
+            (&mut self.extremes[point / LANES].0, &self.moments[point / LANES].times);
+        for ([low, _], _) in extremes
+            .iter_mut()
+            .zip(times)
+            .filter(|own| dry && own.1[0][point % LANES].into() == 0.0)
+        {
             low[point % LANES] = f32::INFINITY.into();
         }
         self.moments[point / LANES].dry[point % LANES] =

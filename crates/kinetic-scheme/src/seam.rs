@@ -72,6 +72,11 @@ pub trait Pipes: Send {
         false
     }
 
+    /// The time constant with which a cavity at either node of a pipe should close, s.
+    fn collapse_time(&self, _pipe: usize) -> f64 {
+        0.0
+    }
+
     /// The head of [`read`](Self::read) alone, for drawing.
     fn head(&self, pipe: usize, x: f64) -> f64 {
         self.read(pipe, x).head

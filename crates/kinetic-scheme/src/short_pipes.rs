@@ -102,7 +102,9 @@ impl Pipes for ShortPipes<'_> {
     fn drain(&mut self, pipe: usize, wet: [f64; 2]) {
         let ShortPipe { dry, ends, .. } = &mut self.0[pipe];
         *dry = ends.map(|end| !(wet[0]..=wet[1]).contains(&end.x));
-        for (end, _) in ends.iter_mut().zip(dry).filter(|(end, dry)| **dry && end.head.low_time == 0.0) {
+        for (end, _) in
+            ends.iter_mut().zip(dry).filter(|(end, dry)| **dry && end.head.low_time == 0.0)
+        {
             (end.head.low, end.piezometric.low) = (f64::INFINITY, f64::INFINITY);
         }
     }

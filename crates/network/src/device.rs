@@ -84,7 +84,8 @@ impl Surroundings<'_> {
         [step.elevation_from, step.elevation_to] = self.elevations;
         (step.impedance, step.isolated, step.one_node) =
             (self.impedance, self.isolated, self.one_node);
-        (step.pipe_area, step.format, step.air_volume) = (self.pipe_area, self.format, self.air_volume);
+        (step.pipe_area, step.format, step.air_volume) =
+            (self.pipe_area, self.format, self.air_volume);
         step
     }
 }
@@ -131,7 +132,11 @@ impl<'a> Running<'a> {
                 devices[index].values[parameter] =
                     steady.read(system, gauge, |device, output| devices[device].outputs[output])?;
             }
-            let sharing = || devices.iter().filter(|other| other.placed.from == placed.from && other.air_pocket().is_some());
+            let sharing = || {
+                devices.iter().filter(|other| {
+                    other.placed.from == placed.from && other.air_pocket().is_some()
+                })
+            };
             let air = steady.air_at(system, placed.from);
             let air = if air > 0.0 { air / sharing().count() as f64 } else { 0.0 };
             let device = &mut devices[index];
@@ -144,6 +149,14 @@ impl<'a> Running<'a> {
             );
             device.accept(Clock::STEADY, flow)?;
             device.post.isolated = false;
+        }
+        // In a ring of readers, the first to start has not seen its source yet.
+        for (index, placed) in system.devices.iter().enumerate() {
+            for &(parameter, gauge) in &placed.signals {
+                if let Gauge::Output(source, output) = gauge {
+                    devices[index].values[parameter] = devices[source].outputs[output];
+                }
+            }
         }
         Ok(devices)
     }
@@ -331,10 +344,12 @@ fn starting_order(system: &System) -> Vec<usize> {
             order.push(device);
         } else if !std::mem::replace(&mut seen[device], true) {
             waiting.push((device, true));
-            waiting.extend(system.devices[device].signals.iter().filter_map(|signal| match signal.1 {
-                Gauge::Output(source, _) => Some((source, false)),
-                _ => None,
-            }));
+            waiting.extend(system.devices[device].signals.iter().filter_map(
+                |signal| match signal.1 {
+                    Gauge::Output(source, _) => Some((source, false)),
+                    _ => None,
+                },
+            ));
         }
     }
     order

@@ -17,13 +17,18 @@ impl<'a> Leg<'a> {
     /// The legs of each of `nodes`.
     pub fn at(system: &'a System, nodes: &[usize]) -> Result<Vec<Vec<Self>>, Error> {
         let (ends, mut plain) = (system.pipe_ends(), vec![true; system.nodes.len()]);
-        system.devices.iter().flat_map(|device| device.nodes()).for_each(|node| plain[node] = false);
+        system
+            .devices
+            .iter()
+            .flat_map(|device| device.nodes())
+            .for_each(|node| plain[node] = false);
         let next = |&(pipe, end): &(usize, usize)| {
             let far = system.pipes[pipe].nodes()[1 - end];
             let onward = ends[far].iter().find(|&&other| other != (pipe, 1 - end));
             onward.copied().filter(|_| plain[far] && ends[far].len() == 2)
         };
-        let leg = |&first: &(usize, usize)| Self::new(system, std::iter::successors(Some(first), next));
+        let leg =
+            |&first: &(usize, usize)| Self::new(system, std::iter::successors(Some(first), next));
         nodes.iter().map(|&node| ends[node].iter().map(leg).collect()).collect()
     }
 
@@ -36,20 +41,30 @@ impl<'a> Leg<'a> {
             let (conduit, length) = (&pipe.conduit, pipe.conduit.length());
             pipes.push(((index, end), start, Resistance::whole(pipe, &system.fluid)?));
             let from_entry = |x: f64| if end == 0 { x } else { length - x };
-            let mut marks: Vec<_> = conduit.axis.bends().chain(conduit.knots()).map(from_entry).collect();
+            let mut marks: Vec<_> =
+                conduit.axis.bends().chain(conduit.knots()).map(from_entry).collect();
             marks.extend([0.0, length]);
             marks.sort_by(f64::total_cmp);
             let top = *top.get_or_insert(conduit.axis.elevation(from_entry(0.0)));
             for span in marks.windows(2) {
                 let section = conduit.section.at(from_entry(0.5 * (span[0] + span[1])));
                 let (bore, last) = (section.equivalent_diameter(), table[table.len() - 1]);
-                let before = std::mem::replace(&mut depth, top - conduit.axis.elevation(from_entry(span[1])));
+                let before = std::mem::replace(
+                    &mut depth,
+                    top - conduit.axis.elevation(from_entry(span[1])),
+                );
                 let more = [section.area * (span[1] - span[0]), span[1] - span[0]];
-                (whole[0], whole[1], first_bore) = (whole[0] + more[0], whole[1] + more[1], first_bore.min(bore));
+                (whole[0], whole[1], first_bore) =
+                    (whole[0] + more[0], whole[1] + more[1], first_bore.min(bore));
                 if !climbs {
                     climbs = depth < last[2] - bore;
-                    let share = if climbs { (before - last[2] + bore) / (before - depth) } else { 1.0 };
-                    table.push([last[0] + share * more[0], last[1] + share * more[1], last[2].max(depth)]);
+                    let share =
+                        if climbs { (before - last[2] + bore) / (before - depth) } else { 1.0 };
+                    table.push([
+                        last[0] + share * more[0],
+                        last[1] + share * more[1],
+                        last[2].max(depth),
+                    ]);
                 }
             }
         }
@@ -78,7 +93,8 @@ impl<'a> Leg<'a> {
     pub fn surface(&self, volume: f64) -> [f64; 2] {
         let next = self.table.partition_point(|row| row[0] < volume).clamp(1, self.table.len() - 1);
         let (low, high) = (self.table[next - 1], self.table[next]);
-        let share = if high[0] > low[0] { ((volume - low[0]) / (high[0] - low[0])).min(1.0) } else { 0.0 };
+        let share =
+            if high[0] > low[0] { ((volume - low[0]) / (high[0] - low[0])).min(1.0) } else { 0.0 };
         [1, 2].map(|which| low[which] + share * (high[which] - low[which]))
     }
 
@@ -93,7 +109,9 @@ impl<'a> Leg<'a> {
     /// The scheme rubs the whole pipe, so the friction of the drained length is given back here.
     pub fn lowering(&mut self, volume: f64, discharge: f64) -> Result<f64, Error> {
         let [distance, mut lowering] = self.surface(volume);
-        for ((pipe, _), start, resistance) in self.pipes.iter_mut().take_while(|pipe| pipe.1 < distance) {
+        for ((pipe, _), start, resistance) in
+            self.pipes.iter_mut().take_while(|pipe| pipe.1 < distance)
+        {
             let share = (distance - *start) / self.system.pipes[*pipe].conduit.length();
             lowering -= share.min(1.0) * resistance.loss(discharge)?.0;
         }

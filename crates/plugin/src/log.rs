@@ -10,6 +10,8 @@ pub enum FindingCode {
     AirExceedsPipe,
     /// In the steady state a running pump passes nothing, runs backwards or is far from its curve.
     PumpOffDuty,
+    /// The starting state is not at rest, so a wave starts with no event.
+    NotAtRest,
     /// A value that decides the result was guessed.
     Assumed,
 }
@@ -22,6 +24,7 @@ impl FindingCode {
             Self::Drained => "drained",
             Self::AirExceedsPipe => "air-exceeds-pipe",
             Self::PumpOffDuty => "pump-off-duty",
+            Self::NotAtRest => "not-at-rest",
             Self::Assumed => "assumed",
         }
     }

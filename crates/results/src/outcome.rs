@@ -91,6 +91,7 @@ impl Finding {
         ("pump-off-duty", Effect::Doubts),
         ("implausible", Effect::Doubts),
         ("profile-short", Effect::Doubts),
+        ("not-at-rest", Effect::Doubts),
         ("assumed", Effect::Informs),
     ];
 

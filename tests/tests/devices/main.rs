@@ -2,6 +2,7 @@
 
 mod air_valves;
 mod documents;
+mod drained_pipes;
 mod friction;
 mod outfalls;
 mod pumps;

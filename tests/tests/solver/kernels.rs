@@ -28,7 +28,7 @@ fn with_every_friction_law() {
         r#"{ law = "darcy-weisbach", roughness = 0.0005 }"#,
     ] {
         let friction = format!("pipe.main.friction={law}");
-        for order in ["run.order=1", "run.order=2"] {
+        for order in ["run.order=1", "run.order=2", "format=2", crate::REFLECTION] {
             assert_kernels_agree(&case_text("end-valve"), &[&friction, order, "run.cells=37"]);
         }
     }
@@ -37,7 +37,9 @@ fn with_every_friction_law() {
 #[test]
 fn on_any_number_of_cells() {
     for cells in (1..=18).chain([63, 64, 65, 257]) {
-        assert_kernels_agree(&case_text("cone-4"), &[&format!("run.cells={cells}")]);
+        for format in ["format=1", "format=2"] {
+            assert_kernels_agree(&case_text("cone-4"), &[format, &format!("run.cells={cells}")]);
+        }
     }
 }
 
@@ -74,8 +76,10 @@ fn threads_change_no_digit_in_a_long_pipe() {
         .pipe("lake", "end", 1000.0, 0.3)
         .reservoir("lake", "[[0, 20], [0.0005, 30]]")
         .outflow("end", "[[0, -0.1], [0.0002, 0]]");
-    let solved = assert_threads_agree(&case.to_string(), &["run.cells=200000"]);
-    assert!(solved.outcome.cavitation.is_some());
+    for format in ["format=1", "format=2"] {
+        let solved = assert_threads_agree(&case.to_string(), &[format, "run.cells=60000"]);
+        assert!(solved.outcome.cavitation.is_some());
+    }
 }
 
 #[test]
@@ -91,6 +95,8 @@ fn threads_change_no_digit_in_a_large_network() {
             case = case.outflow(&name(row, column), "[[0, 0.0001], [0.1, 0.2]]");
         }
     }
-    let solved = assert_threads_agree(&case.to_string(), &["run.time_step=0.004"]);
-    assert!(solved.outcome.cavitation.is_some());
+    for scheme in [crate::STREAMING, crate::THREE_SPEED] {
+        let solved = assert_threads_agree(&case.to_string(), &[scheme, "run.time_step=0.01"]);
+        assert!(solved.outcome.cavitation.is_some());
+    }
 }

@@ -1,5 +1,6 @@
 //! The solver against exact solutions and the method of characteristics.
 
+mod between_points;
 mod cavitation;
 mod convergence;
 mod gauges;
@@ -10,6 +11,7 @@ mod pitfalls;
 mod random_networks;
 mod standard_cases;
 mod steady_states;
+mod streaming;
 
 use std::fmt::Display;
 

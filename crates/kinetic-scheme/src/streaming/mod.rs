@@ -159,6 +159,13 @@ impl Pipes for Rows<'_> {
         self.rows.iter().map(|row| row.water(self.options.time_step)).sum()
     }
 
+    fn collapse_time(&self, pipe: usize) -> f64 {
+        row::collapse_time(
+            self.rows[self.places[pipe].0].line(self.places[pipe].1).1,
+            self.options.time_step,
+        )
+    }
+
     fn head(&self, pipe: usize, x: f64) -> f64 {
         let (row, member) = (&self.rows[self.places[pipe].0], self.places[pipe].1);
         let (point, share) = row.line(member).1.locate(x);

@@ -16,11 +16,22 @@ use crate::sharing::{BLOCKS_AT_A_TIME, share};
 
 /// The gas that any water holds, as a share of its volume at atmospheric pressure.
 const TRACE_OF_GAS: f64 = 1e-7;
-/// That trace is felt within a few metres of vapour. Its balance is fully implicit, which damps the
-/// ringing between odd and even sites.
-const TRACE: Law = Law::On { reach: 5.0, weight: 1.0 };
+/// That trace is felt within this of vapour, m.
+const REACH: f64 = 5.0;
 /// Free gas is felt at any pressure, and carries waves that should not be damped.
 const FREE_GAS: Law = Law::On { reach: f64::INFINITY, weight: 0.55 };
+
+/// Cavities that close within one step set the odd and even sites ringing, and their spikes grow as
+/// the grid is refined. So a cavity closes with this time constant, s…
+const COLLAPSE_TIME: f64 = 0.004;
+/// …and one within a pipe over this many steps at least…
+const COLLAPSE_STEPS: f64 = 8.0;
+/// …but never over more than this share of the pipe's travel time.
+const COLLAPSE_SHARE: f64 = 0.125;
+
+pub(super) fn collapse_time(lattice: &Lattice, time_step: f64) -> f64 {
+    COLLAPSE_TIME.min(COLLAPSE_SHARE * lattice.steps() * time_step)
+}
 
 /// A pipe, ready to be put in a row.
 pub(super) struct Member<'a> {
@@ -105,7 +116,12 @@ impl<'a> Row<'a> {
                 (FREE_GAS, (1.0 - gas.void_fraction) * gas.void_fraction * head)
             }
             None if options.cavitation => {
-                (TRACE, TRACE_OF_GAS * fluid.head_of(fluid.atmospheric_pressure))
+                let least = COLLAPSE_STEPS.min(COLLAPSE_SHARE * lattice.steps());
+                let weight = least.max(1.0 + collapse_time(&lattice, time_step) / time_step);
+                (
+                    Law::On { reach: REACH, weight },
+                    TRACE_OF_GAS * fluid.head_of(fluid.atmospheric_pressure),
+                )
             }
             None => (Law::Off, 0.0),
         };

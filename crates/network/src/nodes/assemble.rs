@@ -6,6 +6,7 @@ use super::cluster::{Cluster, ClusterNode, Link};
 use super::elimination::Elimination;
 use super::member::Member;
 use super::units::{Attachment, Devices, Unit, units};
+use super::vapour::Vapour;
 use super::{DeviceLocation, Group, NodeLocation, Nodes};
 use crate::{SteadyState, System};
 
@@ -22,7 +23,18 @@ impl<'a> Nodes<'a> {
         cavitation: bool,
         groups: usize,
     ) -> Self {
-        let mut nodes = Assembly { system, steady, attachments }.assemble(devices, groups);
+        let mut times = vec![f64::INFINITY; system.nodes.len()];
+        for (pipe, attachment) in system.pipes.iter().zip(attachments) {
+            pipe.nodes()
+                .into_iter()
+                .for_each(|node| times[node] = times[node].min(attachment.collapse_time));
+        }
+        let vapour = |time: f64| Vapour {
+            collapse_time: if time.is_finite() { time } else { 0.0 },
+            ..Vapour::default()
+        };
+        let vapours = times.into_iter().map(vapour).collect();
+        let mut nodes = Assembly { system, steady, attachments, vapours }.assemble(devices, groups);
         nodes.cavitation = cavitation;
         for (pipe, attachment) in system.pipes.iter().zip(attachments) {
             let place = |node: usize| nodes.node_locations[node].map_or(0, |at| at.head as u32);
@@ -37,6 +49,7 @@ struct Assembly<'a, 'b> {
     system: &'a System,
     steady: &'b SteadyState,
     attachments: &'b [Attachment],
+    vapours: Vec<Vapour>,
 }
 
 impl<'a> Assembly<'a, '_> {
@@ -78,7 +91,7 @@ impl<'a> Assembly<'a, '_> {
             }
             for (node, outlet) in plain {
                 self.locate(&mut nodes, node, None, group.junctions.len());
-                group.junctions.push(&ports[node], outlet, self.floor(node));
+                group.junctions.push(&ports[node], outlet, self.floor(node), self.vapours[node]);
             }
             clustered.sort_by_key(|unit| (unit.nodes.len(), unit.pipes.len(), unit.devices.len()));
             for unit in clustered {
@@ -138,7 +151,7 @@ impl<'a> Assembly<'a, '_> {
         for node in order.iter().map(|&rank| unit.nodes[rank]) {
             self.locate(all, node, Some(cluster), nodes.len());
             own_ports.extend(ports[node].iter().map(|&port| (port, nodes.len())));
-            nodes.push(ClusterNode::new(steady.heads[node], self.floor(node)));
+            nodes.push(ClusterNode::new(steady.heads[node], self.floor(node), self.vapours[node]));
         }
         for &pipe in &unit.pipes {
             let (port, nodes) =

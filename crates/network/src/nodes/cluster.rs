@@ -32,10 +32,10 @@ pub(crate) struct ClusterNode {
 }
 
 impl ClusterNode {
-    pub fn new(head: f64, floor: f64) -> Self {
+    pub fn new(head: f64, floor: f64, cavity: Vapour) -> Self {
         Self {
             floor,
-            cavity: Vapour::default(),
+            cavity,
             record: Record::new(head),
             accepted: head,
             sum: Port::default(),
@@ -79,8 +79,7 @@ impl Cluster<'_> {
         cavitation: bool,
     ) -> Result<(), Error> {
         for node in &mut self.nodes {
-            let refill =
-                if node.cavity.volume > 0.0 { node.cavity.volume / clock.time_step } else { 0.0 };
+            let refill = node.cavity.refill(clock.time_step);
             (node.sum, node.boiling, node.last_move) = (Port::new(-refill, 0.0), refill > 0.0, 0.0);
         }
         for &(port, node) in &self.ports {
@@ -269,11 +268,9 @@ impl Cluster<'_> {
 
     fn commit(&mut self, heads: &[f64], clock: Clock, cavitation: bool) -> Result<(), Error> {
         for ((node, &head), surplus) in self.nodes.iter_mut().zip(heads).zip(&self.surplus) {
-            node.cavity.volume = 0.0;
-            if node.boiling {
-                node.cavity.boil(-surplus * clock.time_step, clock.time);
-            } else if !cavitation && head < node.floor {
-                node.cavity.boil(0.0, clock.time);
+            node.cavity.settle(node.boiling.then_some(-surplus), clock.time, clock.time_step);
+            if !cavitation && head < node.floor {
+                node.cavity.record.note(0.0, clock.time);
             }
             node.accepted = head;
             node.record.note(head, clock.time);

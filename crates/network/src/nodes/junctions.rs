@@ -33,7 +33,7 @@ impl Junctions {
     }
 
     /// Adds a junction. Those with as many ports should come together.
-    pub fn push(&mut self, ports: &[usize], outlet: Outlet, floor: f64) {
+    pub fn push(&mut self, ports: &[usize], outlet: Outlet, floor: f64, vapour: Vapour) {
         self.ports.extend(ports.iter().map(|&port| port as u32));
         match self.runs.last_mut() {
             Some((degree, count)) if *degree == ports.len() => *count += 1,
@@ -46,7 +46,7 @@ impl Junctions {
         self.ceiling.push(outlet.ceiling);
         self.floor.push(floor);
         self.drawn.push(0.0);
-        self.cavities.push(Vapour::default());
+        self.cavities.push(vapour);
     }
 
     /// Solves supply − admittance · H = the outlet's discharge, at every junction.
@@ -109,7 +109,7 @@ impl Junctions {
                 continue;
             }
             if !cavitation {
-                cavity.boil(0.0, clock.time);
+                cavity.record.note(0.0, clock.time);
                 continue;
             }
             let law @ [fixed, coefficient, datum, ceiling] = [
@@ -119,20 +119,17 @@ impl Junctions {
                 self.ceiling[index],
             ];
             let sum = self.sums[index];
-            let refilled = [sum[0] - cavity.volume / clock.time_step, sum[1]];
+            let refilled = [sum[0] - cavity.refill(clock.time_step), sum[1]];
             let mut discharge;
             (*head, discharge) = balance(refilled, law);
+            let mut shortfall = None;
             if *head < floor {
                 (*head, discharge) =
                     (floor, ceiling.min(fixed + coefficient * (floor - datum).max(0.0).sqrt()));
-                cavity.boil(
-                    (clock.time_step * (discharge - refilled[0] + sum[1] * floor)).max(0.0),
-                    clock.time,
-                );
-                self.has_cavities = true;
-            } else {
-                cavity.volume = 0.0;
+                shortfall = Some((discharge - refilled[0] + sum[1] * floor).max(0.0));
             }
+            cavity.settle(shortfall, clock.time, clock.time_step);
+            self.has_cavities |= cavity.volume > 0.0;
             self.drawn[index] += clock.time_step * (discharge - balance(sum, law).1);
         }
     }

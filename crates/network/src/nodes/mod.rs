@@ -90,7 +90,9 @@ impl<'a> Nodes<'a> {
 
     /// Says whether air has drained a node, which then cannot boil.
     pub fn set_dry(&mut self, node: usize, dry: bool) {
-        let Some(NodeLocation { group, cluster, index, .. }) = self.node_locations[node] else { return };
+        let Some(NodeLocation { group, cluster, index, .. }) = self.node_locations[node] else {
+            return;
+        };
         let group = &mut self.groups[group];
         let floor = match cluster {
             Some(cluster) => &mut group.clusters[cluster].nodes[index].floor,

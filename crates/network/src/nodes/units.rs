@@ -59,6 +59,8 @@ pub(crate) struct Attachment {
     pub offers: [bool; 2],
     /// Whether its ends feel each other within a step.
     pub couples: bool,
+    /// The time constant with which a cavity beside it closes, s.
+    pub collapse_time: f64,
 }
 
 /// Nodes that must be solved together, with what joins them.

@@ -1,7 +1,9 @@
 //! Confirms that a run starts at rest, so that every wave in it comes from an event.
 
+use kinepipe_plugin::FindingCode;
+
 use crate::device::{Clock, Running};
-use crate::{Place, SteadyState, System, Warning};
+use crate::{Finding, Place, SteadyState, System};
 
 /// A start that launches no higher wave than this is at rest, m.
 const STILL: f64 = 1e-3;
@@ -30,14 +32,19 @@ impl Unrest {
         }
     }
 
-    pub fn warning(&self, system: &System) -> Option<Warning> {
+    pub fn finding(&self, system: &System) -> Option<Finding> {
         let (place, height) = self.0?;
         let message = format!(
             "the run does not start at rest: the equation here misses the steady state by \
              {height:.3} m of head, so a wave starts with no event. Check its parameters; a plugin \
              must follow its steady equation until `time` is 0"
         );
-        Some(Warning::new(system.subject(place), None, message))
+        Some(Finding {
+            code: FindingCode::NotAtRest,
+            subject: system.subject(place),
+            time: None,
+            message,
+        })
     }
 }
 

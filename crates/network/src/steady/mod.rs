@@ -40,7 +40,11 @@ pub fn steady_state(system: &System) -> Result<SteadyState, Error> {
     steady.warnings.extend(devices.iter().flat_map(Running::take_warnings));
     steady.findings.extend(devices.iter().flat_map(Running::take_findings));
     unrest.note_devices(&devices, true, &steady);
-    steady.warnings.extend(unrest.warning(system));
+    if let Some(found) = unrest.finding(system) {
+        // A steady state is reported without findings, so this is a warning too.
+        steady.warnings.push(Warning::new(found.subject.clone(), None, &found.message));
+        steady.findings.push(found);
+    }
     Ok(steady)
 }
 
@@ -142,7 +146,8 @@ fn boiling(system: &System, steady: &SteadyState) -> Result<Option<Warning>, Err
     let nodes = steady.heads.iter().enumerate().map(|(node, &head)| (Place::Node(node), head));
     let mut places: Vec<_> = nodes.collect();
     for (index, pipe) in system.pipes.iter().enumerate() {
-        let mut bends = pipe.conduit.axis.bends().filter(|&x| !steady.is_drained(system, index, x)).peekable();
+        let mut bends =
+            pipe.conduit.axis.bends().filter(|&x| !steady.is_drained(system, index, x)).peekable();
         if bends.peek().is_some() {
             let grade_line = steady.grade_line(system, index)?;
             places.extend(bends.map(|x| (Place::Pipe(index, x), grade_line.at(x))));

@@ -24,11 +24,17 @@ impl Device for Spill {
 }
 
 /// The state with such legs drained, if `full` needs it and that gives one. `vents` admit air.
-pub(super) fn drain(system: &System, full: &SteadyState, vents: &[usize]) -> Result<Option<SteadyState>, Error> {
+pub(super) fn drain(
+    system: &System,
+    full: &SteadyState,
+    vents: &[usize],
+) -> Result<Option<SteadyState>, Error> {
     if vents.iter().all(|&node| full.heads[node] > system.nodes[node].elevation - BELOW) {
         return Ok(None);
     }
-    let leaving = |steady: &SteadyState, (pipe, end): (usize, usize)| [1.0, -1.0][end] * steady.pipe_discharges[pipe];
+    let leaving = |steady: &SteadyState, (pipe, end): (usize, usize)| {
+        [1.0, -1.0][end] * steady.pipe_discharges[pipe]
+    };
     let mut legs: Vec<_> = Leg::at(system, vents)?.into_iter().flatten().collect();
     legs.retain(|leg| leg.falls() && leaving(full, leg.entry()) > 0.0);
 
@@ -38,8 +44,16 @@ pub(super) fn drain(system: &System, full: &SteadyState, vents: &[usize]) -> Res
         let (pipe, below) = (&mut parted.pipes[pipe], parted.nodes.len());
         let from = std::mem::replace(if end == 0 { &mut pipe.from } else { &mut pipe.to }, below);
         let Node { id, elevation } = parted.nodes[from].clone();
-        let parameters = kind.bind([]).map_err(|error| Error::new(Subject::Run, error.to_string()))?;
-        parted.devices.push(PlacedDevice { id: id.clone(), from, to: Some(below), kind: kind.clone(), parameters, signals: Vec::new() });
+        let parameters =
+            kind.bind([]).map_err(|error| Error::new(Subject::Run, error.to_string()))?;
+        parted.devices.push(PlacedDevice {
+            id: id.clone(),
+            from,
+            to: Some(below),
+            kind: kind.clone(),
+            parameters,
+            signals: Vec::new(),
+        });
         parted.nodes.push(Node { id, elevation });
     }
     let Ok(mut steady) = Solver::new(&parted)?.solve() else { return Ok(None) };
@@ -57,7 +71,8 @@ pub(super) fn drain(system: &System, full: &SteadyState, vents: &[usize]) -> Res
         if discharge < 0.0 || air >= leg.capacity() {
             return Ok(None);
         }
-        let lengths: Vec<_> = leg.drained(leg.surface(air)[0]).filter(|pipe| pipe.1 > 0.0).collect();
+        let lengths: Vec<_> =
+            leg.drained(leg.surface(air)[0]).filter(|pipe| pipe.1 > 0.0).collect();
         // The nodes on the way are atmospheric too, and only their pipes know the solver's head.
         let mut heads = vec![(entry, head)];
         for pair in lengths.windows(2) {

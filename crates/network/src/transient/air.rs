@@ -55,13 +55,25 @@ struct Surface<'a> {
 }
 
 impl<'a> Air<'a> {
-    pub fn new(system: &'a System, steady: &SteadyState, plan: &Plan, groups: &mut Groups, nodes: &mut Nodes) -> Result<Self, Error> {
-        let admits = |&device: &usize| nodes.device(device).is_some_and(|own| own.0.air_pocket().is_some());
+    pub fn new(
+        system: &'a System,
+        steady: &SteadyState,
+        plan: &Plan,
+        groups: &mut Groups,
+        nodes: &mut Nodes,
+    ) -> Result<Self, Error> {
+        let admits =
+            |&device: &usize| nodes.device(device).is_some_and(|own| own.0.air_pocket().is_some());
         let mut devices: Vec<_> = (0..system.devices.len()).filter(admits).collect();
         devices.sort_by_key(|&device| system.devices[device].from);
         let alike = || devices.chunk_by(|&a, &b| system.devices[a].from == system.devices[b].from);
         let vents: Vec<_> = alike().map(|devices| system.devices[devices[0]].from).collect();
-        let mut air = Self { system, pockets: Vec::new(), drained: Vec::new(), findings: Vec::with_capacity(vents.len()) };
+        let mut air = Self {
+            system,
+            pockets: Vec::new(),
+            drained: Vec::new(),
+            findings: Vec::with_capacity(vents.len()),
+        };
         if vents.is_empty() {
             return Ok(air);
         }
@@ -70,10 +82,16 @@ impl<'a> Air<'a> {
             let mut surfaces = Vec::new();
             for mut leg in legs {
                 let (pipe, end) = leg.entry();
-                let air = steady.drained.iter().find(|own| own.lengths[0].0 == (pipe, end)).map_or(0.0, |own| own.air);
+                let air = steady
+                    .drained
+                    .iter()
+                    .find(|own| own.lengths[0].0 == (pipe, end))
+                    .map_or(0.0, |own| own.air);
                 let discharge = [1.0, -1.0][end] * steady.pipe_discharges[pipe];
-                let slack = 0.2 * system.pipes[pipe].conduit.length() / (plan.pipe_cells[pipe] + 1) as f64;
-                let (slot, lowering) = (nodes.detach(groups.ports_of(pipe), end), leg.lowering(air, discharge)?);
+                let slack =
+                    0.2 * system.pipes[pipe].conduit.length() / (plan.pipe_cells[pipe] + 1) as f64;
+                let (slot, lowering) =
+                    (nodes.detach(groups.ports_of(pipe), end), leg.lowering(air, discharge)?);
                 surfaces.push(Surface { leg, slot, air, discharge, lowering, told: 0.0, slack });
             }
             air.pockets.push(Pocket { node: *node, devices: devices.into(), surfaces });
@@ -97,21 +115,30 @@ impl<'a> Air<'a> {
 
     /// Once the nodes are solved: gives the pipes their heads, and moves the surfaces.
     #[inline]
-    pub fn follow(&mut self, groups: &mut Groups, nodes: &mut Nodes, clock: Clock) -> Result<(), Error> {
+    pub fn follow(
+        &mut self,
+        groups: &mut Groups,
+        nodes: &mut Nodes,
+        clock: Clock,
+    ) -> Result<(), Error> {
         for (index, Pocket { node, devices, surfaces }) in self.pockets.iter_mut().enumerate() {
             let head = nodes.head(*node).unwrap_or_default();
-            let pocket: f64 = devices.iter().filter_map(|&device| nodes.device(device)?.0.air_pocket()).sum();
+            let pocket: f64 =
+                devices.iter().filter_map(|&device| nodes.device(device)?.0.air_pocket()).sum();
             for surface in surfaces.iter_mut() {
                 let (pipe, end) = surface.leg.entry();
                 nodes.heads[surface.slot] = head - surface.lowering;
                 let other = nodes.head(self.system.pipes[pipe].nodes()[1 - end]).unwrap_or(head);
                 let leaving = -groups.ports[groups.ports_of(pipe)][end].delivery(head, other);
                 surface.air = (surface.air + clock.time_step * leaving).max(0.0);
-                surface.discharge += (leaving - surface.discharge) * clock.time_step / (clock.time_step + FRICTION_LAG);
+                surface.discharge += (leaving - surface.discharge) * clock.time_step
+                    / (clock.time_step + FRICTION_LAG);
             }
             // Water that reaches the node from anywhere else spills into the drained legs.
             let in_legs: f64 = surfaces.iter().map(|surface| surface.air).sum();
-            let mut escapes = pocket > surfaces.iter().map(|surface| surface.leg.capacity()).sum::<f64>() && !surfaces.is_empty();
+            let mut escapes = pocket
+                > surfaces.iter().map(|surface| surface.leg.capacity()).sum::<f64>()
+                && !surfaces.is_empty();
             for surface in surfaces.iter_mut() {
                 surface.air *= if in_legs > pocket { pocket / in_legs } else { 1.0 };
                 surface.lowering = surface.leg.lowering(surface.air, surface.discharge)?;
@@ -129,15 +156,21 @@ impl<'a> Air<'a> {
     #[inline]
     fn drain(&mut self, groups: &mut Groups, nodes: &mut Nodes, time: f64) {
         for Pocket { node, surfaces, .. } in &mut self.pockets {
-            let pressure = nodes.head(*node).unwrap_or_default() - self.system.nodes[*node].elevation;
-            for surface in surfaces.iter_mut().filter(|surface| surface.leg.falls() && surface.air + surface.told > 0.0) {
+            let pressure =
+                nodes.head(*node).unwrap_or_default() - self.system.nodes[*node].elevation;
+            for surface in surfaces
+                .iter_mut()
+                .filter(|surface| surface.leg.falls() && surface.air + surface.told > 0.0)
+            {
                 let distance = surface.leg.surface(surface.air)[0];
-                let moved = (distance - surface.told).abs() > surface.slack || (distance == 0.0) != (surface.told == 0.0);
+                let moved = (distance - surface.told).abs() > surface.slack
+                    || (distance == 0.0) != (surface.told == 0.0);
                 surface.told = if moved { distance } else { surface.told };
                 for (order, ((pipe, end), length)) in surface.leg.drained(distance).enumerate() {
                     let (own, drained) = (&self.system.pipes[pipe], &mut self.drained[pipe][end]);
                     let crossed = (drained.length > 0.0) != (length > 0.0);
-                    (drained.length, drained.longest, drained.pressure) = (length, drained.longest.max(length), pressure);
+                    (drained.length, drained.longest, drained.pressure) =
+                        (length, drained.longest.max(length), pressure);
                     if length > 0.0 {
                         drained.record.get_or_insert(Record::new(0.0)).note(pressure, time);
                     }
@@ -187,10 +220,20 @@ impl<'a> Air<'a> {
         point
     }
 
-    fn reaching(&self, pipe: usize, x: f64, length: fn(&Drained) -> f64) -> impl Iterator<Item = &Drained> {
+    fn reaching(
+        &self,
+        pipe: usize,
+        x: f64,
+        length: fn(&Drained) -> f64,
+    ) -> impl Iterator<Item = &Drained> {
         let ends = self.drained.get(pipe).into_iter().flatten().enumerate();
-        let from_end = move |end: usize| if end == 0 { x } else { self.system.pipes[pipe].conduit.length() - x };
-        ends.filter(move |(end, drained)| length(drained) > 0.0 && from_end(*end) <= length(drained)).map(|end| end.1)
+        let from_end = move |end: usize| {
+            if end == 0 { x } else { self.system.pipes[pipe].conduit.length() - x }
+        };
+        ends.filter(move |(end, drained)| {
+            length(drained) > 0.0 && from_end(*end) <= length(drained)
+        })
+        .map(|end| end.1)
     }
 
     pub fn findings(&self) -> impl Iterator<Item = Finding> {

@@ -135,7 +135,11 @@ impl<'a> Tally<'a> {
             let next = points.partition_point(|point| point.x < x).clamp(1, points.len() - 1);
             [points[next - 1], points[next]]
         };
-        extra.extend(axis.bends().map(|x| interpolated(around(x), x)).map(|point| with_air(self.state, pipe, point)));
+        extra.extend(
+            axis.bends()
+                .map(|x| interpolated(around(x), x))
+                .map(|point| with_air(self.state, pipe, point)),
+        );
         extra.sort_by(|a, b| a.x.total_cmp(&b.x));
         extra.dedup_by_key(|point| point.x);
         extra.retain(|extra| {
@@ -205,7 +209,8 @@ impl<'a> Tally<'a> {
     pub fn node(&mut self, node: usize) -> NodeEnvelope {
         let (State { steady, nodes, .. }, point) = (self.state, self.at_nodes[node]);
         // The solver's head at a node that air has passed is that of the surface further down.
-        let drained = self.state.end_at(node).is_some_and(|(pipe, x)| self.state.air.has_drained(pipe, x));
+        let drained =
+            self.state.end_at(node).is_some_and(|(pipe, x)| self.state.air.has_drained(pipe, x));
         let drained = drained && !self.state.air.has_pocket(node);
         let head = nodes.record(node).filter(|_| !drained).or(point.map(|point| point.head));
         let head = finite(head.unwrap_or(Record::new(steady.heads[node])), steady.heads[node]);
@@ -237,7 +242,8 @@ fn with_air(state: &State, pipe: usize, point: Point) -> Point {
     if !state.air.has_drained(pipe, point.x) {
         return point;
     }
-    let velocity = state.steady.pipe_discharges[pipe] / state.system.pipes[pipe].conduit.section.at(point.x).area;
+    let velocity = state.steady.pipe_discharges[pipe]
+        / state.system.pipes[pipe].conduit.section.at(point.x).area;
     state.air.widen(pipe, point, velocity * velocity / (2.0 * state.system.fluid.gravity))
 }
 

@@ -57,7 +57,12 @@ impl<'a> Groups<'a> {
         let attachment = |pipe: usize| {
             let (pipes, index) = self.of(pipe);
             let offers = [0, 1].map(|end| !pipes.joins(index, end));
-            Attachment { ports: self.members[pipe].1, offers, couples: pipes.couples_ends() }
+            Attachment {
+                ports: self.members[pipe].1,
+                offers,
+                couples: pipes.couples_ends(),
+                collapse_time: pipes.collapse_time(index),
+            }
         };
         (0..self.members.len()).map(attachment).collect()
     }

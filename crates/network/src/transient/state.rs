@@ -72,7 +72,8 @@ impl State<'_> {
             reading.cavity = vapour.volume;
         }
         if let Some(pressure) = self.air.pressure_at(pipe, x) {
-            reading.head = pressure - self.system.pressure_head(Place::Pipe(pipe, x), 0.0, reading.discharge);
+            reading.head =
+                pressure - self.system.pressure_head(Place::Pipe(pipe, x), 0.0, reading.discharge);
         }
         reading
     }
@@ -86,6 +87,9 @@ impl Snapshot for State<'_> {
     fn head(&self, pipe: usize, x: f64) -> f64 {
         let (pipes, index) = self.groups.of(pipe);
         let air = self.air.pressure_at(pipe, x);
-        air.map_or_else(|| pipes.head(index, x), |air| air + self.system.elevation(Place::Pipe(pipe, x)))
+        air.map_or_else(
+            || pipes.head(index, x),
+            |air| air + self.system.elevation(Place::Pipe(pipe, x)),
+        )
     }
 }

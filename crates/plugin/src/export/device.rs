@@ -84,6 +84,7 @@ unsafe fn with_step(
             elevation_from: raw.elevation_from,
             elevation_to: raw.elevation_to,
             one_node: raw.one_node != 0,
+            air_volume: 0.0,
             pipe_area: None,
             format: 1,
             fluid: &KinepipeFluid::read(raw.fluid).into(),
