@@ -19,6 +19,7 @@ mod pump;
 mod relief_valve;
 mod reservoir;
 mod root;
+mod sewer;
 mod stroke;
 mod tank;
 mod throttle;
@@ -44,5 +45,6 @@ pub fn built_in() -> Vec<DeviceType> {
         hole::declare_burst(),
     ];
     types.extend(network_devices::declare());
+    types.extend(sewer::declare());
     types
 }

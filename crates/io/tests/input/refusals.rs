@@ -36,6 +36,8 @@ fn what_the_solver_takes_on_trust_is_refused_by_its_key() {
         ("pipe.main.section={ shape = 'egg', width = 1 }", "unknown key"),
         ("pipe.main.section={ shape = 'tabulated', widths = 2 }", "no area"),
         ("pipe.main.section={ shape = 'tabulated', area = 9, perimeter = 3 }", "too short"),
+        ("pipe.main.section={ shape = 'channel', width = 1, height = 1 }", "flow = \"mixed\""),
+        ("pipe.main.section={ shape = 'channel', width = 0, height = 1 }", "no width"),
         ("pipe.main.wall={ thickness = 0.01 }", "`young_modulus` is missing"),
         ("pipe.main.wall={ thickness = 0.01, young_modulus = 207 }", "at least"),
         ("pipe.main.wall={ thickness = 1e-6, young_modulus = 1e5 }", "wave speed comes to"),
