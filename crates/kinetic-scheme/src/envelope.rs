@@ -172,12 +172,15 @@ pub(crate) fn widen<R: Real>(
         if zero.any_below(under) {
             let wet = value + zero.load(&moments.dry, lane);
             wet.if_below(low[which], value - slack, low[which]).store(&mut extremes[0], lane);
-            wet.if_below(low[which], time, zero.load(&times[0], lane)).store(&mut times[0], lane);
+            wet.if_below(low[which], time, zero)
+                .max(zero.load(&times[0], lane))
+                .store(&mut times[0], lane);
         }
         if zero.any_below(over) {
             high[which].if_below(value, value + slack, high[which]).store(&mut extremes[1], lane);
             high[which]
-                .if_below(value, time, zero.load(&times[1], lane))
+                .if_below(value, time, zero)
+                .max(zero.load(&times[1], lane))
                 .store(&mut times[1], lane);
         }
     }

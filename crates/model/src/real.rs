@@ -9,7 +9,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f64x8};
 
-/// The widest [`Real`].
+/// The numbers in a vector.
 pub const LANES: usize = 8;
 
 /// The four operations, with a right-hand side of type `T`.
@@ -29,13 +29,18 @@ impl<R, T> Arithmetic<T> for R where
 pub trait Real: Copy + Neg<Output = Self> + Arithmetic<Self> + Arithmetic<f64> {
     /// How one number is stored.
     type Element: Copy + Into<f64>;
-    /// 1 or [`LANES`].
+    /// How many.
     const WIDTH: usize;
 
     /// The same number in every lane.
     fn splat(self, value: f64) -> Self;
     /// The same, from a stored number.
     fn broadcast(self, value: Self::Element) -> Self;
+    /// One stored number for each part of a [`Pair`].
+    #[inline(always)]
+    fn spread(self, values: &[Self::Element]) -> Self {
+        self.broadcast(values[0])
+    }
     /// The numbers from `index` on.
     fn load(self, from: &[Self::Element], index: usize) -> Self;
     /// Writes the numbers from `index` on.
@@ -310,6 +315,73 @@ one_lane!(f64, f64, u64, f64::from, f64::from);
 one_lane!(Single, f32, u32, Single, |real: Single| real.0);
 eight_lanes!(Singles, f32x8, f32, u32, fused: false);
 eight_lanes!(Doubles, f64x8, f64, u64, fused: true);
+
+/// Two vectors as one. A kernel works on both in turn, so the processor need
+/// not wait for the results of either.
+#[derive(Clone, Copy)]
+pub struct Pair<R>(pub R, pub R);
+
+/// Defines methods that act on both halves of a pair and of their other arguments.
+macro_rules! halves {
+    ($($name:ident($($argument:ident),*) -> $result:ty),*) => {
+        inlined! { $(fn $name(self, $($argument: Self),*) -> $result {
+            Pair(self.0.$name($($argument.0),*), self.1.$name($($argument.1),*))
+        })* }
+    };
+}
+
+macro_rules! pair_operators {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<R: Real> $trait for Pair<R> {
+            type Output = Self;
+            halves!($method(other) -> Self);
+        }
+        impl<R: Real> $trait<f64> for Pair<R> {
+            type Output = Self;
+            inlined! { fn $method(self, other: f64) -> Self { self.$method(self.splat(other)) } }
+        }
+    )*};
+}
+
+pair_operators!(Add add, Sub sub, Mul mul, Div div);
+
+impl<R: Real> Neg for Pair<R> {
+    type Output = Self;
+    halves!(neg() -> Self);
+}
+
+impl<R: Real> Real for Pair<R> {
+    type Element = R::Element;
+    const WIDTH: usize = 2 * R::WIDTH;
+    halves!(abs() -> Self, sqrt() -> Self, min(other) -> Self, max(other) -> Self);
+    halves!(mul_add(factor, term) -> Self, if_below(limit, then, otherwise) -> Self);
+    inlined! {
+        fn splat(self, value: f64) -> Self { Pair(self.0.splat(value), self.1.splat(value)) }
+        fn broadcast(self, value: R::Element) -> Self { Pair(self.0.broadcast(value), self.1.broadcast(value)) }
+        fn spread(self, values: &[R::Element]) -> Self {
+            Pair(self.0.spread(&values[..values.len() / 2]), self.1.spread(&values[values.len() / 2..]))
+        }
+        fn load(self, from: &[R::Element], index: usize) -> Self {
+            Pair(self.0.load(from, index), self.1.load(from, index + R::WIDTH))
+        }
+        fn store(self, into: &mut [R::Element], index: usize) {
+            self.0.store(into, index);
+            self.1.store(into, index + R::WIDTH);
+        }
+        fn any_below(self, limit: Self) -> bool { self.0.any_below(limit.0) | self.1.any_below(limit.1) }
+        fn highest(self) -> f64 { self.0.max(self.1).highest() }
+        fn before(self, previous: Self) -> Self { Pair(self.0.before(previous.1), self.1.before(self.0)) }
+        fn after(self, next: Self) -> Self { Pair(self.0.after(self.1), self.1.after(next.0)) }
+        fn octave(self) -> (Self, Self) {
+            let (first, second) = (self.0.octave(), self.1.octave());
+            (Pair(first.0, second.0), Pair(first.1, second.1))
+        }
+        fn nearest_octave(self) -> (Self, Self) {
+            let (first, second) = (self.0.nearest_octave(), self.1.nearest_octave());
+            (Pair(first.0, second.0), Pair(first.1, second.1))
+        }
+    }
+}
 
 impl Double for f64 {
     type Single = Single;

@@ -76,34 +76,44 @@ impl Update for Reflection {
 
     #[inline(always)]
     fn update<R: Real<Element = f64>>(zero: R, sweep: Sweep, first: usize, new: [&mut [Lanes]; 2]) {
-        let (cells, width, start) = (sweep.cells, R::WIDTH, first * LANES);
-        let [new_compression, new_discharge] = new.map(<[Lanes]>::as_flattened_mut);
-        // A turn finishes the cells of the turn before it, once it has the faces on their right.
-        let (before, first) =
-            (cells.relations(zero, start - 2 * width), cells.relations(zero, start - width));
-        let mut around = [before, first, cells.relations(zero, start)];
-        let mut last_edge = sides(zero, sweep, start - width, &around)[1];
-        let mut last_fluxes = [[zero; 2]; 2];
-        for slot in (start..=start + new_discharge.len()).step_by(width) {
-            around = [around[1], around[2], cells.relations(zero, slot + width)];
-            let [left_edge, right_edge] = sides(zero, sweep, slot, &around);
-            let fluxes = fluxes(zero, sweep, slot, right_edge.before(&last_edge), left_edge);
-            if let Some(index) = slot.checked_sub(start + width) {
-                let [ending, starting] = last_fluxes;
-                let outflow = ending[0].after(fluxes[0][0]) - starting[0];
-                let force = starting[1] - ending[1].after(fluxes[0][1]);
-                let (shape, lane) = cells.at(slot - width);
-                let ratio = zero.load(&shape.inverse_length, lane) * sweep.time_step;
-                let [compression, discharge] = cells.state(zero, slot - width);
-                // A gap has no length to divide by, and its fluxes mean nothing.
-                let (shrink, gain) =
-                    (outflow * last_edge.inverse_area, force / (ratio * last_edge.damping + 1.0));
-                zero.if_below(ratio, compression - ratio * shrink, zero)
-                    .store(new_compression, index);
-                zero.if_below(ratio, discharge + ratio * gain, zero).store(new_discharge, index);
+        // Naming the paper's own variant gives it a loop without what it does not need.
+        match sweep.balanced || sweep.second_order {
+            true => update(zero, sweep, first, new),
+            false => {
+                update(zero, Sweep { balanced: false, second_order: false, ..sweep }, first, new)
             }
-            (last_edge, last_fluxes) = (right_edge, fluxes);
         }
+    }
+}
+
+#[inline(always)]
+fn update<R: Real<Element = f64>>(zero: R, sweep: Sweep, first: usize, new: [&mut [Lanes]; 2]) {
+    let (cells, width, start) = (sweep.cells, R::WIDTH, first * LANES);
+    let [new_compression, new_discharge] = new.map(<[Lanes]>::as_flattened_mut);
+    // A turn finishes the cells of the turn before it, once it has the faces on their right.
+    let (before, first) =
+        (cells.relations(zero, start - 2 * width), cells.relations(zero, start - width));
+    let mut around = [before, first, cells.relations(zero, start)];
+    let mut last_edge = sides(zero, sweep, start - width, &around)[1];
+    let mut last_fluxes = [[zero; 2]; 2];
+    for slot in (start..=start + new_discharge.len()).step_by(width) {
+        around = [around[1], around[2], cells.relations(zero, slot + width)];
+        let [left_edge, right_edge] = sides(zero, sweep, slot, &around);
+        let fluxes = fluxes(zero, sweep, slot, right_edge.before(&last_edge), left_edge);
+        if let Some(index) = slot.checked_sub(start + width) {
+            let [ending, starting] = last_fluxes;
+            let outflow = ending[0].after(fluxes[0][0]) - starting[0];
+            let force = starting[1] - ending[1].after(fluxes[0][1]);
+            let (shape, lane) = cells.at(slot - width);
+            let ratio = zero.load(&shape.inverse_length, lane) * sweep.time_step;
+            let [compression, discharge] = cells.state(zero, slot - width);
+            // A gap has no length to divide by, and its fluxes mean nothing.
+            let (shrink, gain) =
+                (outflow * last_edge.inverse_area, force / (ratio * last_edge.damping + 1.0));
+            zero.if_below(ratio, compression - ratio * shrink, zero).store(new_compression, index);
+            zero.if_below(ratio, discharge + ratio * gain, zero).store(new_discharge, index);
+        }
+        (last_edge, last_fluxes) = (right_edge, fluxes);
     }
 }
 

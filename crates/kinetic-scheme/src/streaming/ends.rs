@@ -21,6 +21,8 @@ pub(super) struct Ends {
     /// The weights of those that left 0, 2 and 3 steps ago, against that of 1 step ago.
     weights: [Lanes; 3],
     owed: Lanes,
+    /// The wave on its way into the first site, or out of the last.
+    passing: Lanes,
     /// The wave that reaches the node at the next step.
     arrival: Lanes,
     /// 1/B.
@@ -81,50 +83,62 @@ impl Ends {
         }
     }
 
-    /// Takes the nodes' heads, and sends h − w into the first sites. Returns the Mach numbers.
+    /// Takes the nodes' heads.
     #[inline(always)]
-    pub fn enter<D: Double>(
-        &mut self,
-        zero: D,
-        (step, end): (&Step, usize),
-        entering: &mut [f64],
-        envelopes: (&mut Extremes<f32>, &mut Moments<f32>),
-    ) -> D::Single {
-        let (count, mut sent, single) = (self.count.min(LANES), [0.0; LANES], zero.narrow());
-        let mut mach = single;
-        for lane in 0..count {
+    pub fn hear(&mut self, step: &Step, end: usize) {
+        for lane in 0..self.count.min(LANES) {
             self.last[0][lane] = step.head(self.pipe[lane] as usize, end);
         }
+    }
+
+    /// Works out h − w, which goes back into the pipe, and the envelopes. Returns the Mach numbers.
+    #[inline(always)]
+    pub fn reflect<D: Double>(
+        &mut self,
+        zero: D,
+        envelopes: (&mut Extremes<f32>, &mut Moments<f32>),
+        time: f64,
+    ) -> D::Single {
+        let (single, mut mach) = (zero.narrow(), zero.narrow());
         for lane in (0..LANES).step_by(D::WIDTH) {
             let head = zero.load(&self.last[0], lane) - zero.load(&self.steady[0], lane);
             let arrival = zero.load(&self.arrival, lane);
-            (head - arrival).store(&mut sent, lane);
+            (head - arrival).store(&mut self.passing, lane);
             let more = (arrival + arrival - head) * zero.load(&self.admittance, lane);
             let discharge = zero.load(&self.steady[1], lane) + more;
             discharge.store(&mut self.last[1], lane);
 
             let discharge = discharge.narrow();
             let velocity_head = discharge * discharge * single.load(&self.kinetic, lane);
-            widen((envelopes.0, envelopes.1), lane, [head.narrow(), velocity_head], step.time);
+            widen((envelopes.0, envelopes.1), lane, [head.narrow(), velocity_head], time);
             mach = mach.max(discharge.abs() * single.load(&self.mach, lane));
-        }
-        for lane in 0..count {
-            entering[self.site[lane] as usize] = sent[lane];
         }
         mach
     }
 
-    /// Takes the waves that leave the last sites, and works out those that reach the nodes next.
+    /// Puts that into the first sites.
     #[inline(always)]
-    pub fn leave<D: Double>(&mut self, zero: D, leaving: &[f64]) {
-        let mut left = [0.0; LANES];
-        for (left, &site) in left.iter_mut().zip(&self.site) {
-            *left = leaving[site as usize];
+    pub fn send(&self, entering: &mut [f64]) {
+        for lane in 0..self.count.min(LANES) {
+            entering[self.site[lane] as usize] = self.passing[lane];
         }
+    }
+
+    /// Takes the waves that leave the last sites.
+    #[inline(always)]
+    pub fn take(&mut self, leaving: &[f64]) {
+        for (passing, &site) in self.passing.iter_mut().zip(&self.site) {
+            *passing = leaving[site as usize];
+        }
+    }
+
+    /// Works out the waves that reach the nodes next.
+    #[inline(always)]
+    pub fn delay<D: Double>(&mut self, zero: D) {
         for lane in (0..LANES).step_by(D::WIDTH) {
             let [one, two, three] = &mut self.history;
             let waves = [
-                zero.load(&left, lane),
+                zero.load(&self.passing, lane),
                 zero.load(one, lane),
                 zero.load(two, lane),
                 zero.load(three, lane),

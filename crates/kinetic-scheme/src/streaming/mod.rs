@@ -30,8 +30,8 @@ use crate::line::{GradeLine, Line, Remark};
 use crate::seam::{Options, Pipes, Port, Properties, Reading, Scheme, Step, at_rest};
 use crate::sharing::share;
 
-/// A row takes pipes until it has this many blocks, which fit in the first-level cache.
-const BLOCKS_IN_A_ROW: usize = 128;
+/// A row takes pipes until it has this many blocks, which fit in the second-level cache.
+const BLOCKS_IN_A_ROW: usize = 512;
 
 /// The streaming scheme.
 #[derive(Debug, Clone, Copy)]
@@ -84,6 +84,7 @@ struct Rows<'a> {
     grade_lines: Vec<GradeLine>,
     options: Options,
     mach: f64,
+    backwards: bool,
 }
 
 impl<'a> Rows<'a> {
@@ -110,7 +111,7 @@ impl<'a> Rows<'a> {
             // Ends come eight at a time, so a row takes whole eights unless its pipes are long.
             while let Some(member) = members.next_if(|member| {
                 family(member) == kind
-                    && blocks < BLOCKS_IN_A_ROW * if own.len() % LANES == 0 { 1 } else { 4 }
+                    && blocks < BLOCKS_IN_A_ROW * if own.len() % LANES == 0 { 1 } else { 2 }
             }) {
                 places[member.pipe] = (rows.len(), own.len());
                 blocks += member.lattice.sites.div_ceil(LANES);
@@ -119,7 +120,8 @@ impl<'a> Rows<'a> {
             rows.push(Row::new(own, options)?);
         }
         let grade_lines = lines.iter().map(Line::grade_line).collect::<Result<_, _>>()?;
-        let mut rows = Self { rows, places, grade_lines, options: *options, mach: 0.0 };
+        let mut rows =
+            Self { rows, places, grade_lines, options: *options, mach: 0.0, backwards: false };
         at_rest(lines, |step| rows.advance(step))?;
         Ok(rows)
     }
@@ -131,9 +133,16 @@ impl Pipes for Rows<'_> {
     }
 
     fn advance(&mut self, step: &Step) -> Result<(), Remark> {
-        let options = &self.options;
-        let mach = share(&mut self.rows[..], 0, options.parallel.then_some(4), &|_, rows| {
-            rows.iter_mut().map(|row| row.advance(step, options)).fold(0.0, f64::max)
+        // Rows go in alternate directions, so that a step starts on those that are still cached.
+        self.backwards = !self.backwards;
+        let (options, backwards) = (&self.options, self.backwards);
+        let mach = share(&mut self.rows[..], 0, options.parallel.then_some(1), &|_, rows| {
+            let advance = |row: &mut Row| row.advance(step, options);
+            if backwards {
+                rows.iter_mut().rev().map(advance).fold(0.0, f64::max)
+            } else {
+                rows.iter_mut().map(advance).fold(0.0, f64::max)
+            }
         });
         self.mach = self.mach.max(mach);
         self.rows.iter_mut().find_map(|row| row.failure.take()).map_or(Ok(()), Err)

@@ -6,7 +6,7 @@ use kinepipe_model::{PipeFriction, with_width};
 use super::detailed::{Blocks, Detailed};
 use super::ends::{End, Ends};
 use super::lattice::Lattice;
-use super::uniform::{self, Constants, Family};
+use super::uniform::{self, Constants, Family, GROUP};
 use super::waves::Waves;
 use crate::cavities::{Cavities, Law};
 use crate::envelope::{Envelopes, Point};
@@ -26,11 +26,12 @@ const FREE_GAS: Law = Law::On { reach: f64::INFINITY, weight: 0.55 };
 const COLLAPSE_TIME: f64 = 0.004;
 /// …and one within a pipe over this many steps at least…
 const COLLAPSE_STEPS: f64 = 8.0;
-/// …but never over more than this share of the pipe's travel time.
-const COLLAPSE_SHARE: f64 = 0.125;
+/// …but never over more than this share of the pipe's travel time, [at a node, within the pipe].
+const COLLAPSE_SHARE: [f64; 2] = [1.0 / 8.0, 1.0 / 16.0];
 
+/// That time constant at a pipe's nodes, s.
 pub(super) fn collapse_time(lattice: &Lattice, time_step: f64) -> f64 {
-    COLLAPSE_TIME.min(COLLAPSE_SHARE * lattice.steps() * time_step)
+    COLLAPSE_TIME.min(COLLAPSE_SHARE[0] * lattice.steps() * time_step)
 }
 
 /// A pipe, ready to be put in a row.
@@ -71,14 +72,15 @@ pub(super) struct Row<'a> {
 impl<'a> Row<'a> {
     /// A row of pipes of one family, at rest.
     pub fn new(members: Vec<Member<'a>>, options: &Options) -> Result<Self, Remark> {
-        let blocks = members.iter().map(|member| member.lattice.sites.div_ceil(LANES)).sum();
+        let blocks: usize = members.iter().map(|member| member.lattice.sites.div_ceil(LANES)).sum();
+        let blocks = blocks.next_multiple_of(GROUP);
         let end_blocks = members.len().div_ceil(LANES);
         let mut row = Self {
             pipes: Vec::with_capacity(members.len()),
             family: members[0].uniform.as_ref().map(|uniform| uniform.0),
             waves: Waves::new(blocks),
-            constants: Vec::new(),
-            uptakes: Vec::new(),
+            constants: vec![Constants::default(); blocks / GROUP],
+            uptakes: vec![1.0; blocks],
             cavities: Vec::with_capacity(blocks),
             envelopes: Envelopes::closed(blocks),
             ends: vec![Default::default(); end_blocks],
@@ -86,6 +88,7 @@ impl<'a> Row<'a> {
             failure: None,
         };
         members.into_iter().try_for_each(|member| row.push(member, options))?;
+        row.cavities.resize(blocks, Cavities::new(Law::Off));
         Ok(row)
     }
 
@@ -96,13 +99,19 @@ impl<'a> Row<'a> {
     ) -> Result<(), Remark> {
         let (Line { conduit, fluid, .. }, time_step) = (line, options.time_step);
         let (first, sites) = (self.cavities.len() * LANES, lattice.sites);
-        let (impedance, area) =
-            (lattice.impedance(&line, time_step), conduit.stretches(fluid)[0].area);
+        let (impedance, whole) = (lattice.impedance(&line, time_step), conduit.stretches(fluid)[0]);
         let blocks = self.cavities.len() + sites.div_ceil(LANES);
-        let (mut volumes, mut detailed) = (vec![area * line.length() / sites as f64], None);
+        let (mut volumes, mut detailed) = (vec![whole.area * line.length() / sites as f64], None);
         if let Some((family, friction)) = uniform {
-            self.constants.resize(blocks, Constants::new(&line, &lattice, family, &friction));
-            self.uptakes.resize(blocks, 2.0 * time_step / impedance);
+            for block in first / LANES..blocks {
+                self.constants[block / GROUP].set(
+                    block % GROUP,
+                    (&line, &whole),
+                    sites,
+                    (family, &friction),
+                );
+                self.uptakes[block] = 2.0 * time_step / impedance;
+            }
         } else {
             let stretches = lattice.stretches(&line);
             volumes = stretches.iter().map(|each| each.area * each.length).collect();
@@ -116,8 +125,8 @@ impl<'a> Row<'a> {
                 (FREE_GAS, (1.0 - gas.void_fraction) * gas.void_fraction * head)
             }
             None if options.cavitation => {
-                let least = COLLAPSE_STEPS.min(COLLAPSE_SHARE * lattice.steps());
-                let weight = least.max(1.0 + collapse_time(&lattice, time_step) / time_step);
+                let steps = COLLAPSE_STEPS.max(COLLAPSE_TIME / time_step);
+                let weight = 1.0 + steps.min(COLLAPSE_SHARE[1] * lattice.steps());
                 (
                     Law::On { reach: REACH, weight },
                     TRACE_OF_GAS * fluid.head_of(fluid.atmospheric_pressure),
@@ -173,40 +182,59 @@ impl<'a> Row<'a> {
             }),
         };
         let [a, b] = self.waves.get();
-        with_width!(options.vector, zero => for [from, to] in &mut self.ends {
-            from.leave(zero, b);
-            to.leave(zero, a);
+        for [from, to] in &mut self.ends {
+            from.take(b);
+            to.take(a);
+        }
+        with_width!(options.vector, zero => for ends in self.ends.as_flattened_mut() {
+            ends.delay(zero);
         });
         at_ends.max(within)
     }
 
     #[inline(always)]
     fn enter<D: Double>(&mut self, zero: D, step: &Step) -> f64 {
-        let (waves, mut mach) = (&mut self.waves.get_mut(), zero.narrow());
+        // A vector that is read just after its lanes were written one by one has to wait for them,
+        // so each of these three loops goes through the whole row.
+        for [from, to] in &mut self.ends {
+            from.hear(step, 0);
+            to.hear(step, 1);
+        }
         let envelopes = self.end_envelopes.extremes.iter_mut().zip(&mut self.end_envelopes.moments);
-        for (index, (ends, envelopes)) in
-            self.ends.as_flattened_mut().iter_mut().zip(envelopes).enumerate()
-        {
-            mach = mach.max(ends.enter(zero, (step, index % 2), waves[index % 2], envelopes));
+        let mut mach = zero.narrow();
+        for (ends, envelopes) in self.ends.as_flattened_mut().iter_mut().zip(envelopes) {
+            mach = mach.max(ends.reflect(zero, envelopes, step.time));
+        }
+        let [a, b] = self.waves.get_mut();
+        for [from, to] in &self.ends {
+            from.send(a);
+            to.send(b);
         }
         mach.highest()
     }
 
     fn collide_uniform(&mut self, family: Family, time: f64, options: &Options) -> f64 {
-        let [a, b] = self.waves.get_mut().map(|waves| waves.as_chunks_mut().0);
-        let envelopes = (&mut self.envelopes.extremes[..], &mut self.envelopes.moments[..]);
-        let columns = (((a, b), (&mut self.constants[..], &mut self.cavities[..])), envelopes);
+        let [a, b] = self.waves.get_mut().map(|waves| waves.as_chunks_mut().0.as_chunks_mut().0);
+        let Envelopes { extremes, moments } = &mut self.envelopes;
+        let constants = (&mut self.constants[..], self.cavities.as_chunks_mut().0);
+        let columns =
+            (((a, b), constants), (extremes.as_chunks_mut().0, moments.as_chunks_mut().0));
         let given = [time, self.pipes[0].line.fluid.gravity];
-        share(columns, 0, options.parallel.then_some(BLOCKS_AT_A_TIME), &|first, columns| {
-            let uptakes = &self.uptakes[first..];
-            // Naming the family here gives each a loop of its own.
-            with_width!(options.vector, zero => match family {
-                Family::Quadratic => uniform::collide(zero, Family::Quadratic, columns, uptakes, given),
-                Family::Power => uniform::collide(zero, Family::Power, columns, uptakes, given),
-                Family::DarcyWeisbach => uniform::collide(zero, Family::DarcyWeisbach, columns, uptakes, given),
-            });
-            0.0
-        })
+        share(
+            columns,
+            0,
+            options.parallel.then_some(BLOCKS_AT_A_TIME / GROUP),
+            &|first, columns| {
+                let uptakes = &self.uptakes.as_chunks().0[first..];
+                // Naming the family here gives each a loop of its own.
+                with_width!(options.vector, zero => match family {
+                    Family::Quadratic => uniform::collide(zero, Family::Quadratic, columns, uptakes, given),
+                    Family::Power => uniform::collide(zero, Family::Power, columns, uptakes, given),
+                    Family::DarcyWeisbach => uniform::collide(zero, Family::DarcyWeisbach, columns, uptakes, given),
+                });
+                0.0
+            },
+        )
     }
 
     fn collide_detailed(&mut self, step: &Step, options: &Options) -> Result<f64, Remark> {
@@ -240,7 +268,9 @@ impl<'a> Row<'a> {
         match detailed {
             Some(detailed) => detailed.head[point - 1],
             // A cavity lifts both waves, so their sum has its lift twice.
-            None if self.constants[site / LANES].trigger == f32::INFINITY => {
+            None if self.constants[site / LANES / GROUP].triggers[site / LANES % GROUP]
+                == f32::INFINITY =>
+            {
                 a[site] + b[site] - self.cavities[site / LANES].lift[site % LANES]
             }
             None => a[site] + b[site],
@@ -258,9 +288,10 @@ impl<'a> Row<'a> {
             (Some(detailed), _) => detailed.discharge[point - 1],
             // Friction has taken 2d out of a − b, and the site's own flow lies halfway.
             (None, family) => {
-                let (constants, difference) = (&self.constants[site / LANES], a[site] - b[site]);
-                let d =
-                    constants.friction(family.unwrap_or(Family::Quadratic), difference.narrow())[1];
+                let (block, difference) = (site / LANES % GROUP, a[site] - b[site]);
+                let (constants, family) =
+                    (&self.constants[site / LANES / GROUP], family.unwrap_or(Family::Quadratic));
+                let d = constants.friction(block..block + 1, family, difference.narrow())[1];
                 pipe.line.discharge + (difference + d.highest()) / pipe.impedance
             }
         };

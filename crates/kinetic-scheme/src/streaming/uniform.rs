@@ -3,11 +3,12 @@
 //! Friction is worked out in single precision. It moves as much out of a as into b, so the water is
 //! kept in double precision, and the steady flow's own loss cancels to the last bit.
 
-use kinepipe_model::friction::poiseuille_number;
-use kinepipe_model::real::{Double, LANES, Real};
-use kinepipe_model::{PipeFriction, folded_friction};
+use std::ops::Range;
 
-use super::lattice::Lattice;
+use kinepipe_model::friction::poiseuille_number;
+use kinepipe_model::real::{Double, LANES, Pair, Real};
+use kinepipe_model::{PipeFriction, Stretch, folded_friction};
+
 use crate::cavities::Cavities;
 use crate::envelope::{Extremes, Moments, widen};
 use crate::line::Line;
@@ -20,27 +21,35 @@ pub(super) enum Family {
     DarcyWeisbach,
 }
 
-/// The constants of a block, which never holds more than one pipe.
-#[derive(Debug, Clone, Copy)]
-#[repr(C, align(32))]
+/// The blocks whose friction is worked out together, so that their long formulas overlap.
+pub(super) const GROUP: usize = 4;
+
+/// The constants of a group of blocks. A block never holds more than one pipe.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(C, align(64))]
 pub(super) struct Constants {
     /// The steady velocity, and g/c: what a metre of a − b adds to it.
-    velocity: f32,
-    per_head: f32,
+    velocity: [f32; GROUP],
+    per_head: [f32; GROUP],
     /// Half a site's loss is V |V| times this, and what `law` gives.
-    quadratic: f32,
+    quadratic: [f32; GROUP],
     /// The factor and the excess exponent of a power; or that of the Poiseuille number, the
     /// relative roughness and D/ν.
-    law: [f32; 3],
+    law: [[f32; GROUP]; 3],
     /// That half loss in the steady state.
-    steady_loss: f32,
-    /// The block's [`Cavities::trigger`].
-    pub trigger: f32,
+    steady_loss: [f32; GROUP],
+    /// Each block's [`Cavities::trigger`].
+    pub triggers: [f32; GROUP],
 }
 
+type Groups<'a, T> = &'a mut [[T; GROUP]];
+
 pub(super) type Columns<'a> = (
-    ((&'a mut [[f64; LANES]], &'a mut [[f64; LANES]]), (&'a mut [Constants], &'a mut [Cavities])),
-    (&'a mut [Extremes<f32>], &'a mut [Moments<f32>]),
+    (
+        (Groups<'a, [f64; LANES]>, Groups<'a, [f64; LANES]>),
+        (&'a mut [Constants], Groups<'a, Cavities>),
+    ),
+    (Groups<'a, Extremes<f32>>, Groups<'a, Moments<f32>>),
 );
 
 impl Family {
@@ -56,12 +65,16 @@ impl Family {
 }
 
 impl Constants {
-    /// `friction` is that of the whole pipe.
-    pub fn new(line: &Line, lattice: &Lattice, family: Family, friction: &PipeFriction) -> Self {
-        let (fluid, whole) = (line.fluid, line.conduit.stretches(line.fluid)[0]);
-        let (area, diameter, share) =
-            (whole.area, whole.hydraulic_diameter, 0.5 / lattice.sites as f64);
-        let [quadratic, power, excess] = friction.coefficients(0);
+    /// Gives a block to a pipe. `friction` is that of the `whole` of it.
+    pub fn set(
+        &mut self,
+        block: usize,
+        (line, whole): (&Line, &Stretch),
+        sites: usize,
+        (family, friction): (Family, &PipeFriction),
+    ) {
+        let (fluid, area, diameter) = (line.fluid, whole.area, whole.hydraulic_diameter);
+        let ([quadratic, power, excess], share) = (friction.coefficients(0), 0.5 / sites as f64);
         let viscous =
             whole.length * fluid.kinematic_viscosity / (2.0 * fluid.gravity * diameter * diameter);
         let law = match friction.roughness() {
@@ -70,75 +83,105 @@ impl Constants {
             }
             None => [share * power * area.powf(1.0 + excess), excess, 0.0],
         };
+        self.law.iter_mut().zip(law).for_each(|(own, value)| own[block] = value as f32);
         // A velocity whose square is subnormal would be slow to work with.
         let velocity = Some(line.discharge / area).filter(|velocity| velocity.abs() > 1e-12);
-        let mut constants = Self {
-            velocity: velocity.unwrap_or(0.0) as f32,
-            per_head: (fluid.gravity / whole.wave_speed) as f32,
-            quadratic: (share * quadratic * area * area) as f32,
-            law: law.map(|value| value as f32),
-            steady_loss: 0.0,
-            trigger: f32::INFINITY,
-        };
-        let steady = 0.0.narrow().broadcast(constants.velocity);
-        constants.steady_loss = constants.half_loss(family, steady)[0].highest() as f32;
-        constants
+        self.velocity[block] = velocity.unwrap_or(0.0) as f32;
+        self.per_head[block] = (fluid.gravity / whole.wave_speed) as f32;
+        self.quadratic[block] = (share * quadratic * area * area) as f32;
+        let steady = 0.0.narrow().broadcast(self.velocity[block]);
+        self.steady_loss[block] =
+            self.half_loss(block..block + 1, family, steady)[0].highest() as f32;
+        self.triggers[block] = f32::INFINITY;
     }
 
     /// Half a site's head loss at a velocity, and its derivative.
     #[inline(always)]
-    fn half_loss<R: Real<Element = f32>>(&self, family: Family, velocity: R) -> [R; 2] {
-        let [factor, second, third] = self.law;
-        let power = [velocity.broadcast(factor), velocity.broadcast(second)];
-        let quadratic = velocity.broadcast(self.quadratic);
+    fn half_loss<R: Real<Element = f32>>(
+        &self,
+        blocks: Range<usize>,
+        family: Family,
+        velocity: R,
+    ) -> [R; 2] {
+        let power = [
+            velocity.spread(&self.law[0][blocks.clone()]),
+            velocity.spread(&self.law[1][blocks.clone()]),
+        ];
+        let quadratic = velocity.spread(&self.quadratic[blocks.clone()]);
         let [loss, slope] =
             folded_friction(velocity, quadratic, (family == Family::Power).then_some(power));
         if family != Family::DarcyWeisbach {
             return [loss, slope];
         }
-        let [secant, tangent] =
-            poiseuille_number(power[1], velocity.abs() * velocity.broadcast(third));
+        let reynolds = velocity.abs() * velocity.spread(&self.law[2][blocks]);
+        let [secant, tangent] = poiseuille_number(power[1], reynolds);
         [loss + power[0] * secant * velocity, slope + power[0] * tangent]
     }
 
-    /// The velocity at a site whose a − b is this, and d, what friction moves from a to b there.
+    /// The velocity at sites whose a − b is this, and d, what friction moves from a to b there.
     #[inline(always)]
-    pub fn friction<R: Real<Element = f32>>(&self, family: Family, difference: R) -> [R; 2] {
-        let per_head = difference.broadcast(self.per_head);
-        let velocity = difference * per_head + difference.broadcast(self.velocity);
-        let [loss, slope] = self.half_loss(family, velocity);
-        [velocity, (loss - loss.broadcast(self.steady_loss)) / (slope * per_head + 1.0)]
+    pub fn friction<R: Real<Element = f32>>(
+        &self,
+        blocks: Range<usize>,
+        family: Family,
+        difference: R,
+    ) -> [R; 2] {
+        let per_head = difference.spread(&self.per_head[blocks.clone()]);
+        let velocity = difference * per_head + difference.spread(&self.velocity[blocks.clone()]);
+        let [loss, slope] = self.half_loss(blocks.clone(), family, velocity);
+        [velocity, (loss - loss.spread(&self.steady_loss[blocks])) / (slope * per_head + 1.0)]
     }
 }
 
-/// Collides the sites of some blocks. `uptakes` are their 2Δt/B.
+/// Collides the sites of some groups. `uptakes` are their blocks' 2Δt/B.
 #[inline(always)]
 pub(super) fn collide<D: Double>(
     zero: D,
     family: Family,
     (((forward, backward), (constants, cavities)), (extremes, moments)): Columns,
-    uptakes: &[f64],
+    uptakes: &[[f64; GROUP]],
     [time, gravity]: [f64; 2],
 ) {
     let count = constants.len();
     let (forward, backward, extremes) =
         (&mut forward[..count], &mut backward[..count], &mut extremes[..count]);
     let (moments, kinetic) = (&mut moments[..count], zero.narrow().splat(0.5 / gravity));
-    for (block, constants) in constants.iter_mut().enumerate() {
+    for (group, constants) in constants.iter_mut().enumerate() {
+        let (forward, backward) = (&mut forward[group], &mut backward[group]);
         for lane in (0..LANES).step_by(D::WIDTH) {
-            let (a, b) = (zero.load(&forward[block], lane), zero.load(&backward[block], lane));
-            let [velocity, d] = constants.friction(family, (a - b).narrow());
-            let (mut head, d) = ((a + b).narrow(), zero.widen(d));
-            let (mut new_a, mut new_b) = (a - d, b + d);
-            if head.any_below(head.broadcast(constants.trigger)) {
-                let [lift, _] = cavities[block].lift(lane, a + b, zero.splat(uptakes[block]), time);
-                constants.trigger = trigger(&cavities[block]);
-                (new_a, new_b, head) = (new_a + lift, new_b + lift, (a + b + lift).narrow());
+            let mut each = [kinetic; GROUP];
+            for (block, each) in each.iter_mut().enumerate() {
+                *each =
+                    (zero.load(&forward[block], lane) - zero.load(&backward[block], lane)).narrow();
             }
-            new_a.store(&mut forward[block], lane);
-            new_b.store(&mut backward[block], lane);
-            let envelopes = (&mut extremes[block], &mut moments[block]);
-            widen(envelopes, lane, [head, velocity * velocity * kinetic], time);
+            let [velocity, d] = constants.friction(
+                0..GROUP,
+                family,
+                Pair(Pair(each[0], each[1]), Pair(each[2], each[3])),
+            );
+            let velocities = [velocity.0.0, velocity.0.1, velocity.1.0, velocity.1.1];
+
+            for (block, d) in [d.0.0, d.0.1, d.1.0, d.1.1].into_iter().enumerate() {
+                let (a, b) = (zero.load(&forward[block], lane), zero.load(&backward[block], lane));
+                let (mut head, mut new_a, mut new_b) =
+                    ((a + b).narrow(), a - zero.widen(d), b + zero.widen(d));
+                if head.any_below(head.broadcast(constants.triggers[block])) {
+                    let cavities = &mut cavities[group][block];
+                    let [lift, _] =
+                        cavities.lift(lane, a + b, zero.splat(uptakes[group][block]), time);
+                    constants.triggers[block] = trigger(cavities);
+                    (new_a, new_b, head) = (new_a + lift, new_b + lift, (a + b + lift).narrow());
+                }
+                new_a.store(&mut forward[block], lane);
+                new_b.store(&mut backward[block], lane);
+                let envelopes = (&mut extremes[group][block], &mut moments[group][block]);
+                widen(
+                    envelopes,
+                    lane,
+                    [head, velocities[block] * velocities[block] * kinetic],
+                    time,
+                );
+            }
         }
     }
 }
