@@ -49,7 +49,12 @@ impl Engine {
         Self {
             registry,
             writers,
-            catalogue: Catalogue { readers: vec![Arc::new(Epanet)], ..Catalogue::default() },
+            catalogue: Catalogue {
+                readers: vec![Arc::new(Epanet)],
+                #[cfg(feature = "full")]
+                mixed_scheme: Some(Arc::new(kinepipe_mixed_flow::SemiImplicit)),
+                ..Catalogue::default()
+            },
             plugins: Vec::new(),
             libraries: Vec::new(),
             digests: Some(Vec::new()),

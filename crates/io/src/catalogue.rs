@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use kinepipe_geometry::Section;
 use kinepipe_model::{CurvedAxis, PseudoAltitude};
-use kinepipe_network::{NamedScheme, built_in_schemes};
+use kinepipe_network::{MixedScheme, NamedScheme, built_in_schemes};
 use kinepipe_plugin::{Parameter, Parameters, Result};
 
 use crate::import::NetworkReader;
@@ -17,6 +17,8 @@ pub struct Catalogue {
     pub readers: Vec<Arc<dyn NetworkReader>>,
     /// The choices for `run.scheme`.
     pub schemes: Vec<NamedScheme>,
+    /// What advances the pipes of `flow = "mixed"`.
+    pub mixed_scheme: Option<Arc<dyn MixedScheme>>,
     /// The choices for a section's `shape`. They win over the built-in shapes.
     pub sections: Vec<SectionType>,
     /// The choices for a pipe's `pseudo_altitude`.
@@ -28,6 +30,7 @@ impl Default for Catalogue {
         Self {
             readers: Vec::new(),
             schemes: built_in_schemes().into(),
+            mixed_scheme: None,
             sections: Vec::new(),
             pseudo_altitudes: vec![("curved-axis".into(), Arc::new(CurvedAxis))],
         }

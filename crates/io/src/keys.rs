@@ -77,6 +77,9 @@ pub(crate) enum Reading {
 }
 
 pub(crate) const KERNELS: &[(&str, bool)] = &[("vector", true), ("scalar", false)];
+pub(crate) const FLOWS: &[(&str, bool)] = &[("full", false), ("mixed", true)];
+pub(crate) const JUNCTIONS: &[(&str, bool)] = &[("total-head", false), ("level", true)];
+pub(crate) const AIRS: &[(&str, bool)] = &[("free", false), ("trapped", true)];
 pub(crate) const ENDS: &[(&str, usize)] = &[("from", 0), ("to", 1)];
 pub(crate) const DECIMALS: &[(&str, Decimal)] = &[(".", Decimal::Point), (",", Decimal::Comma)];
 pub(crate) const DATE_ORDERS: &[(&str, DateOrder)] =
@@ -157,6 +160,8 @@ pub(crate) const RUN: &[Key] = &[
     Key("order", Count, "The scheme's order, 1 or 2"),
     Key("balanced", Flag, "Whether the reflection scheme is corrected to keep steady states"),
     Key("cavitation", Flag, "Whether vapour cavities may open"),
+    Key("air", Words(|| words(AIRS)), "Whether the air in pipes of mixed flow is atmospheric, or can be trapped"),
+    Key("air_exponent", Quantity, "The polytropic exponent of trapped air: 1 isothermal, 1.4 adiabatic"),
     Key("output_interval", Quantity, "The time between rows of series.csv, s"),
     Key("kernel", Words(|| words(KERNELS)), "Whether the scheme takes eight numbers at a time, or one"),
 ];
@@ -191,6 +196,13 @@ pub(crate) const NODE: &[Key] = &[
 ];
 
 #[rustfmt::skip]
+pub(crate) const INITIAL: &[Key] = &[
+    Key("depth", Quantity, "The depth across the pipe, m"),
+    Key("level", Quantity, "In place of the depth, the elevation of the surface, m"),
+    Key("discharge", Quantity, "The discharge, m3/s"),
+];
+
+#[rustfmt::skip]
 pub(crate) const PIPE: &[Key] = &[
     Key("from", Id, "The node at x = 0"),
     Key("to", Id, "The node at the other end"),
@@ -198,6 +210,10 @@ pub(crate) const PIPE: &[Key] = &[
     Key("diameter", Varying, "The bore of a circular pipe, m"),
     Key("section", Defined("section"), "In place of the diameter, any shape"),
     Key("elevation", Varying, "The profile, m; straight between the nodes when absent"),
+    Key("flow", Words(|| words(FLOWS)), "Whether it is always full, or may run part full"),
+    Key("invert", Varying, "In place of the elevation, the floor of a pipe of mixed flow, m"),
+    Key("initial", AnyOf(&[Words(|| vec!["dry"]), Table(INITIAL)]), "The water that such a pipe starts with; the steady state when absent"),
+    Key("junctions", Words(|| words(JUNCTIONS)), "What such a pipe's ends share with their nodes"),
     Key("pseudo_altitude", Defined("pseudo_altitude"), "What gives schemes its geometry"),
     Key("wave_speed", Varying, "Wave speed, m/s"),
     Key("wall", Table(WALL), "In place of the wave speed, the wall that gives it"),

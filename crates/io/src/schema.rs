@@ -11,7 +11,7 @@ use crate::keys::{self, Form, Key};
 ///
 /// It requires no key, since any of them may come from another layer.
 pub fn schema(registry: &Registry, catalogue: &Catalogue) -> Value {
-    let Catalogue { readers, schemes, sections, pseudo_altitudes } = catalogue;
+    let Catalogue { readers, schemes, sections, pseudo_altitudes, .. } = catalogue;
     let added = sections.iter().map(|kind| {
         let mut keys = parameters(&kind.parameters);
         keys.insert("shape".into(), json!({ "const": kind.name }));

@@ -16,6 +16,7 @@ mod cavities;
 mod envelope;
 mod finite_volume;
 mod line;
+pub mod mixed;
 pub mod reflection;
 mod seam;
 mod sharing;

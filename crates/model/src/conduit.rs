@@ -6,7 +6,7 @@ use std::sync::Arc;
 use kinepipe_geometry::{Axis, Section};
 use kinepipe_plugin::{Fluid, FrictionLaw, FrictionType, Parameters, Result};
 
-use crate::{FreeGas, Station, StorageLaw, WaveSpeed};
+use crate::{FreeGas, PartFull, Station, StorageLaw, WaveSpeed};
 
 /// A friction law with its parameters.
 #[derive(Debug, Clone)]
@@ -50,6 +50,9 @@ pub struct Conduit {
     /// What gives schemes its geometry.
     #[doc(hidden)]
     pub pseudo_altitude: Arc<dyn PseudoAltitude>,
+    /// What it has besides, if it may run part full.
+    #[doc(hidden)]
+    pub part_full: Option<PartFull>,
 }
 
 impl Conduit {
@@ -64,6 +67,7 @@ impl Conduit {
             minor_loss: 0.0,
             storage: None,
             pseudo_altitude: Arc::new(CurvedAxis),
+            part_full: None,
         }
     }
 

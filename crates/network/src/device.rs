@@ -7,6 +7,7 @@ use kinepipe_plugin::{
     self as plugin, Device, FindingCode, Flow, Log, Outlet, Residual, Step, Table,
 };
 
+use crate::mixed::{self, Meeting};
 use crate::tangent::Tangent;
 use crate::{Error, Finding, Gauge, PlacedDevice, SteadyState, Subject, System, Warning};
 
@@ -100,6 +101,8 @@ pub(crate) struct Running<'a> {
     pub outputs: Vec<f64>,
     /// Whether it can stop a flow at a blow, and has had one to stop: backflow, or air let in.
     pub has_slammed: bool,
+    /// Whether it stands at pipes of mixed flow, which carry any air themselves.
+    meets_mixed_flow: bool,
     remarks: Remarks,
 }
 
@@ -116,11 +119,37 @@ impl<'a> Running<'a> {
                     system.fluid.gravity * area / pipe.conduit.wave_speed_at(x, &system.fluid);
             }
         }
-        system
-            .devices
-            .iter()
-            .map(|placed| Self::new(system, placed, &admittances, &areas))
-            .collect()
+        let each =
+            system.devices.iter().map(|placed| Self::new(system, placed, &admittances, &areas));
+        let mut devices: Vec<_> = each.collect::<Result<_, _>>()?;
+        let meetings = mixed::meetings(system);
+        for device in devices.iter_mut().filter(|device| device.placed.to.is_none()) {
+            if let Some(Some(meeting)) = meetings.get(device.placed.from) {
+                device.meet(meeting)?;
+            }
+        }
+        Ok(devices)
+    }
+
+    /// Fits a one-node device to the pipes of mixed flow at its node.
+    fn meet(&mut self, meeting: &Meeting) -> Result<(), Error> {
+        if mixed::is_air_valve(self.placed) {
+            self.device = Box::new(mixed::shut());
+        } else if self.placed.kind.name() == "outfall" {
+            self.post.elevations = self.post.elevations.map(|own| own.min(meeting.floor));
+        } else if self.air_pocket().is_some() {
+            let message = "it lets air into its node as a pocket of its own, which a pipe of mixed \
+                           flow cannot carry; use a `manhole` or an `air-valve` there";
+            return Err(Error::new(Subject::Device(self.placed.id.clone()), message));
+        }
+        if meeting.is_outfall(self.placed) {
+            self.post.pipe_area = Some(f64::INFINITY);
+        }
+        if Meeting::is_open(self.placed) {
+            self.post.impedance = self.post.impedance.min(meeting.admittance.recip());
+        }
+        self.meets_mixed_flow = true;
+        Ok(())
     }
 
     /// The same, started from the steady state.
@@ -178,6 +207,7 @@ impl<'a> Running<'a> {
             values: placed.parameters.initial_values().collect(),
             schedules: placed.schedules().collect(),
             has_slammed: false,
+            meets_mixed_flow: false,
             outputs: vec![0.0; placed.kind.outputs().len()],
             post: Surroundings {
                 fluid: &system.fluid,
@@ -227,7 +257,7 @@ impl<'a> Running<'a> {
     #[inline]
     pub fn air_pocket(&self) -> Option<f64> {
         let pocket = self.ask(Device::air_pocket).ok().flatten();
-        pocket.filter(|volume| self.placed.to.is_none() && *volume >= 0.0)
+        pocket.filter(|volume| self.placed.to.is_none() && !self.meets_mixed_flow && *volume >= 0.0)
     }
 
     fn ask<T>(&self, hint: fn(&(dyn Device + 'static)) -> T) -> Result<T, Error> {

@@ -25,7 +25,10 @@ impl<'a> Leg<'a> {
         let next = |&(pipe, end): &(usize, usize)| {
             let far = system.pipes[pipe].nodes()[1 - end];
             let onward = ends[far].iter().find(|&&other| other != (pipe, 1 - end));
-            onward.copied().filter(|_| plain[far] && ends[far].len() == 2)
+            onward
+                .copied()
+                .filter(|_| plain[far] && ends[far].len() == 2)
+                .filter(|onward| !system.pipes[onward.0].is_mixed())
         };
         let leg =
             |&first: &(usize, usize)| Self::new(system, std::iter::successors(Some(first), next));

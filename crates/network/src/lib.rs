@@ -4,6 +4,7 @@ mod device;
 mod error;
 mod graph;
 mod leg;
+mod mixed;
 mod nodes;
 mod outcome;
 mod plan;
@@ -16,6 +17,7 @@ mod tangent;
 mod transient;
 
 pub use error::{Error, Finding, Subject, Warning};
+pub use kinepipe_kinetic_scheme::mixed::MixedScheme;
 pub use outcome::{Cavitation, Extreme, NodeEnvelope, Outcome, Plan, SteadyState};
 pub use outcome::{EnvelopePoint, Extremes};
 pub use recorder::{Recorder, Snapshot};

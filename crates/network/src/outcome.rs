@@ -1,5 +1,7 @@
 //! What the steady solver, the planner and a run return. Vectors follow the system's order.
 
+use std::sync::OnceLock;
+
 use kinepipe_kinetic_scheme::{Options, Properties};
 
 use crate::{Error, Finding, NamedScheme, Place, Warning};
@@ -60,6 +62,8 @@ pub struct Plan {
     pub output_interval: f64,
     /// What the user should know about this grid and scheme.
     pub warnings: Vec<Warning>,
+    /// With mixed flow, the steady state on this grid, once a run has found it.
+    pub(crate) start: OnceLock<SteadyState>,
 }
 
 /// The extremes over a run at one place in a pipe. Heads are in metres.
@@ -144,6 +148,8 @@ pub struct Outcome {
     pub time: f64,
     /// The steps taken.
     pub steps: u64,
+    /// The steps that pipes of mixed flow have tried, those taken again included.
+    pub mixed_steps: u64,
     /// The time step at the end, s.
     pub time_step: f64,
     /// The wall time of the time loop, s.

@@ -1,3 +1,5 @@
+use kinepipe_kinetic_scheme::mixed::Surface;
+
 use crate::Error;
 
 /// Takes results as a run makes them. An error from it ends the run, as its failure.
@@ -23,6 +25,11 @@ pub trait Snapshot {
 
     /// The total head `x` metres along a pipe, m.
     fn head(&self, pipe: usize, x: f64) -> f64;
+
+    /// The water and the air there, if the pipe may run part full.
+    fn surface(&self, _pipe: usize, _x: f64) -> Option<Surface> {
+        None
+    }
 }
 
 /// Keeps every sample as a row that starts with its time.

@@ -55,6 +55,8 @@ pub struct Settings {
     pub balanced: bool,
     /// Whether vapour cavities may open.
     pub cavitation: bool,
+    /// The polytropic exponent of the air that mixed flow traps; `None` if all air is atmospheric.
+    pub air_exponent: Option<f64>,
     /// Whether the scheme runs its vector kernel, and not the scalar one.
     pub vector: bool,
     /// The most threads to use. Results do not depend on it.
@@ -76,6 +78,7 @@ impl Settings {
             order: None,
             balanced: true,
             cavitation: true,
+            air_exponent: None,
             vector: true,
             threads: 1,
         }

@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use kinepipe_kinetic_scheme::Remark;
+use kinepipe_kinetic_scheme::mixed::MixedScheme;
 use kinepipe_model::Conduit;
 use kinepipe_plugin::{DeviceType, Fluid, Kind, Parameters, Table, Value};
 
@@ -17,6 +18,8 @@ pub struct System {
     pub nodes: Vec<Node>,
     /// The pipes.
     pub pipes: Vec<Pipe>,
+    /// What advances those that may run part full.
+    pub mixed_scheme: Option<Arc<dyn MixedScheme>>,
     /// The devices.
     pub devices: Vec<PlacedDevice>,
 }
@@ -158,4 +161,10 @@ pub enum Gauge {
     ///
     /// It is minus the rate of change of the water's momentum, so positive towards the pipe's `to`.
     Force(usize, f64, f64),
+    /// The piezometric level in a pipe of mixed flow, at a distance along it, m.
+    Level(usize, f64),
+    /// The depth across such a pipe, m.
+    Depth(usize, f64),
+    /// The gauge pressure head of the air in such a pipe, m.
+    AirPressureHead(usize, f64),
 }

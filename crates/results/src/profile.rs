@@ -39,6 +39,16 @@ pub struct Frame {
     pub time_s: f64,
     /// One head for each of [`Profile::chainages_m`]. They are for drawing, so in single precision.
     pub heads_m: Vec<f32>,
+    /// If a pipe of the path may run part full, as many piezometric levels; else none. In a pipe
+    /// that is always full they are its heads.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub levels_m: Vec<f32>,
+    /// As many depths across the pipe: its height where it is full, and −1 where it always is.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub depths_m: Vec<f32>,
+    /// As many gauge pressure heads of the air above the water.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub air_pressure_heads_m: Vec<f32>,
 }
 
 impl Profile {
@@ -52,6 +62,13 @@ impl Profile {
 
     fn fits(&self, layout: &Layout) -> bool {
         self.legs.iter().all(|leg| leg.pipe < layout.pipes.len())
-            && self.frames.iter().all(|frame| frame.heads_m.len() == self.chainages_m.len())
+            && self.frames.iter().all(|frame| {
+                let surfaces = [&frame.levels_m, &frame.depths_m, &frame.air_pressure_heads_m];
+                let count = self.chainages_m.len();
+                frame.heads_m.len() == count
+                    && [0, count]
+                        .into_iter()
+                        .any(|count| surfaces.iter().all(|it| it.len() == count))
+            })
     }
 }

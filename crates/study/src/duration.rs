@@ -199,7 +199,7 @@ fn look_ahead(
     let reach = |factor: f64| allowance / rest.step_cost(cells / factor) * step * factor;
     let earliest = events.settled.max(fine.settings.duration);
     let (mut factor, mut wanted) = (1.0, horizon.min(PERIOD_OVER_FIRST_RECORD * earliest));
-    let gauges = watched(rest);
+    let (gauges, is_mixed) = (watched(rest), rest.study.system.has_mixed_flow());
     loop {
         while reach(factor) < wanted && 2.0 * factor <= coarsest {
             factor *= 2.0;
@@ -209,6 +209,13 @@ fn look_ahead(
         // A look ahead is rough, so it keeps its scheme however fast the flow gets.
         settings.scheme = Some(fine.plan.scheme.clone());
         settings.duration = reach(factor).min(horizon);
+        if is_mixed {
+            // Its step adapts, so its cost is bounded by the run's own: half the cells, thrice as long.
+            (settings.grid, settings.refinement) =
+                (fine.settings.grid, 0.5 * fine.settings.refinement);
+            (settings.scheme, settings.duration) =
+                (fine.settings.scheme.clone(), 3.0 * fine.settings.duration);
+        }
         let grid = rest.grid(settings)?;
         let vapour = rest.study.system.fluid.vapour_head();
         let (start, signals) = (events.start, Vec::new());
@@ -225,7 +232,11 @@ fn look_ahead(
         let outcome = rest.transient(&grid, &gauges)?.run(&mut watch);
         let Watch { last_record, quiet, .. } = watch;
         let failed = outcome.failure.is_some() && !quiet;
-        if outcome.failure.is_some() || reach(factor) >= horizon || 2.0 * factor > coarsest {
+        if is_mixed
+            || outcome.failure.is_some()
+            || reach(factor) >= horizon
+            || 2.0 * factor > coarsest
+        {
             return Ok(LookAhead { grid, outcome, last_record, quiet, failed });
         }
         wanted = horizon.min(8.0 * reach(factor));

@@ -53,6 +53,25 @@ pub(crate) fn swing(envelope: &[EnvelopePoint]) -> f64 {
     envelope.iter().map(|point| point.head_max - point.head_min).fold(0.0, f64::max)
 }
 
+/// What the swing of each pipe, and of each node, counts as at least, m. Water that stays below the
+/// crown is measured against the height of its section.
+fn least_swings(rest: &AtRest, outcome: &Outcome) -> (Vec<f64>, Vec<f64>) {
+    let system = &rest.study.system;
+    let mut nodes = vec![None::<f64>; system.nodes.len()];
+    let pipes = system.pipes.iter().zip(&outcome.envelopes).map(|(pipe, envelope)| {
+        let conduit = &pipe.conduit;
+        let extent = conduit.section.extent(0.5 * conduit.length()).filter(|_| pipe.is_mixed());
+        let depth = |at: &EnvelopePoint| at.pressure_head_max + at.elevation - conduit.floor(at.x);
+        let free = extent.filter(|it| it.open || envelope.iter().all(|at| depth(at) < it.height));
+        let least = free.map_or(LEAST_SWING, |extent| extent.height);
+        for node in pipe.nodes() {
+            nodes[node] = Some(nodes[node].map_or(least, |other| other.max(least)));
+        }
+        least
+    });
+    (pipes.collect(), nodes.into_iter().map(|least| least.unwrap_or(LEAST_SWING)).collect())
+}
+
 impl Extents {
     /// `outputs` are the ranges of the [`output_gauges`], if those were read.
     pub fn new(
@@ -64,18 +83,21 @@ impl Extents {
         let system = &rest.study.system;
         let extent = |range, scale, place| Extent { range, scale, errors: [0.0; 2], place };
         let head = |range, swing: f64, place| extent(range, swing.max(LEAST_SWING), place);
+        let least = least_swings(rest, outcome);
         let pipes = |ends: fn(&EnvelopePoint) -> [f64; 2]| {
-            outcome.envelopes.iter().enumerate().map(move |(pipe, envelope)| {
-                let range = envelope.iter().flat_map(ends).fold(EMPTY, widened);
-                head(range, swing(envelope), Place::Pipe(pipe, 0.0))
-            })
+            outcome.envelopes.iter().zip(&least.0).enumerate().map(
+                move |(pipe, (envelope, least))| {
+                    let range = envelope.iter().flat_map(ends).fold(EMPTY, widened);
+                    extent(range, swing(envelope).max(*least), Place::Pipe(pipe, 0.0))
+                },
+            )
         };
         let nodes =
             outcome.nodes.iter().enumerate().filter(|(node, _)| !rest.steady.isolated[*node]);
         let nodes = nodes.map(|(node, found)| {
-            head(
+            extent(
                 [found.head_min, found.head_max],
-                found.head_max - found.head_min,
+                (found.head_max - found.head_min).max(least.1[node]),
                 Place::Node(node),
             )
         });

@@ -44,7 +44,16 @@ impl FrameSampler {
             let heads_m: Vec<_> =
                 places.iter().map(|&(pipe, x)| snapshot.head(pipe, x) as f32).collect();
             if heads_m.iter().all(|head| head.is_finite()) {
-                profile.frames.push(with_fields!(Frame { time_s, heads_m }));
+                let mut frame = with_fields!(Frame { time_s, heads_m });
+                let surfaces = places.iter().map(|&(pipe, x)| snapshot.surface(pipe, x));
+                if surfaces.clone().any(|surface| surface.is_some()) {
+                    for (surface, &head) in surfaces.zip(&frame.heads_m) {
+                        frame.levels_m.push(surface.map_or(head, |it| it.level as f32));
+                        frame.depths_m.push(surface.map_or(-1.0, |it| it.depth as f32));
+                        frame.air_pressure_heads_m.push(surface.map_or(0.0, |it| it.air as f32));
+                    }
+                }
+                profile.frames.push(frame);
             }
         }
     }

@@ -69,7 +69,7 @@ impl Refinement {
         outcome: &Outcome,
         extents: &mut Extents,
     ) -> Result<Option<Grid>, Error> {
-        self.spent += rest.cost(grid);
+        self.spent += rest.spent(grid, outcome.mixed_steps);
         let mut coarser = self.coarser.iter().rev();
         if let Some((step, last)) = coarser.next() {
             let (share, place) = extents.disagreement(last);
@@ -93,7 +93,9 @@ impl Refinement {
             let default = if resolved && ruled_out { BUDGET_AFTER_FAILING } else { BUDGET };
             let budget = acceptance.budget.unwrap_or(default);
             let finer = rest.refined(grid, 2.0).ok();
-            let cost = finer.as_ref().map_or(f64::INFINITY, |finer| self.spent + rest.cost(finer));
+            let cost = finer.as_ref().map_or(f64::INFINITY, |finer| {
+                self.spent + rest.spent(finer, 2 * outcome.mixed_steps)
+            });
             if cost > budget {
                 let remedy = format!("raise `run.budget` from {budget:.0e} updates");
                 self.doubt = (!agrees).then(|| match resolved {

@@ -8,6 +8,8 @@ use crate::{Error, assemble};
 
 /// A step of a node or a device costs about as much as this many updates of a cell.
 const NODE_UPDATES: usize = 20;
+/// A step of a cell of mixed flow costs about this many, and one of a node beside it three times that.
+const MIXED_UPDATES: usize = 200;
 
 /// A case with its steady state.
 pub struct AtRest {
@@ -61,7 +63,15 @@ impl AtRest {
 
     /// The cost of a run, in updates.
     pub(crate) fn cost(&self, grid: &Grid) -> f64 {
+        self.spent(grid, grid.plan.steps)
+    }
+
+    /// The same, once the steps that its pipes of mixed flow have tried are known.
+    pub(crate) fn spent(&self, grid: &Grid, mixed_steps: u64) -> f64 {
+        let pipes = self.study.system.pipes.iter().zip(&grid.plan.pipe_cells);
+        let mixed: usize = pipes.filter(|pipe| pipe.0.is_mixed()).map(|pipe| pipe.1 + 3).sum();
         self.step_cost(grid.plan.cells as f64) * grid.plan.steps as f64
+            + (MIXED_UPDATES * mixed) as f64 * mixed_steps as f64
     }
 
     /// A run that is ready to start.

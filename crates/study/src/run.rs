@@ -43,7 +43,8 @@ impl Prepared {
     /// Finds the steady state and the first grid, and in format 2 a duration if none is given.
     /// In format 1, `fallback` stands in for a missing duration.
     pub fn new(study: Study, control: &Control, fallback: Option<f64>) -> Result<Self, Error> {
-        let chooses = study.format() > 1 && study.settings().is_err();
+        let chooses =
+            study.format() > 1 && study.settings().is_err() && !study.system.has_mixed_flow();
         let mut settings = match fallback.or(chooses.then_some(1.0)) {
             Some(duration) => study.settings_or(duration),
             None => study.settings()?,

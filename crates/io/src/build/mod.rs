@@ -7,6 +7,7 @@ mod devices;
 mod fittings;
 mod fluid;
 mod friction;
+mod mixed;
 mod nodes;
 mod pipes;
 mod places;
@@ -131,7 +132,11 @@ pub(crate) fn study(
         nodes: Directory::new("node", nodes.as_ref())?,
         pipes: Directory::new("pipe", pipes.as_ref())?,
         devices: Directory::new("device", devices.as_ref())?,
-        system: System { fluid: context.fluid, ..System::default() },
+        system: System {
+            fluid: context.fluid,
+            mixed_scheme: catalogue.mixed_scheme.clone(),
+            ..System::default()
+        },
         node_details: Vec::new(),
         pipe_details: Vec::new(),
         device_details: Vec::new(),

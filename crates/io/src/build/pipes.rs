@@ -7,7 +7,7 @@ use kinepipe_plugin::Table;
 use kinepipe_results::Finding;
 
 use super::nodes::{ELEVATION, MAP};
-use super::{Builder, friction, section, wall};
+use super::{Builder, friction, mixed, section, wall};
 use crate::PipeDetails;
 use crate::field::{Field, Read, shown};
 use crate::units::{Measure, Pressure};
@@ -91,12 +91,13 @@ impl Builder<'_> {
         conduit.friction = friction::read(pipe, self.registry)?;
         let minor_loss = pipe.number_at("minor_loss", Measure::of("").within(0.0, 1e15))?;
         conduit.minor_loss = minor_loss.unwrap_or(0.0);
+        conduit.part_full = mixed::read(pipe, &conduit)?;
         Ok(conduit)
     }
 
     fn axis(&self, pipe: &Field, length: f64, ends: [usize; 2]) -> Read<Axis> {
         let nodes = ends.map(|node| &self.system.nodes[node]);
-        let Some(field) = pipe.get("elevation") else {
+        let Some(field) = pipe.one_of(&["elevation", "invert"])? else {
             let rise = (nodes[1].elevation - nodes[0].elevation).abs();
             let field = pipe.require("length", "")?;
             if rise > length + ROUNDING && !field.is_imported() {
@@ -116,7 +117,7 @@ impl Builder<'_> {
         };
         let profile = along(&field, length, ELEVATION)?;
         for (node, x) in nodes.into_iter().zip([0.0, length]) {
-            if (profile.at(x) - node.elevation).abs() > ROUNDING {
+            if field.key == "elevation" && (profile.at(x) - node.elevation).abs() > ROUNDING {
                 let (found, wanted) = (shown(profile.at(x), "m"), shown(node.elevation, "m"));
                 let cause = format!(
                     "the profile is at {found} where it meets node `{}`, at {wanted}",
@@ -147,7 +148,8 @@ fn length(pipe: &Field) -> Read<f64> {
 
 /// The elevation of a pipe's profile at its `from` end, 0, or its `to` end, 1.
 pub(super) fn profile_end(pipe: &Field, end: usize) -> Read<Option<f64>> {
-    pipe.optional("elevation", |field| {
+    let key = if pipe.get("invert").is_some() { "invert" } else { "elevation" };
+    pipe.optional(key, |field| {
         Ok(field.varying([Measure::of("m"), Measure::of("m")])?.at(end as f64 * length(pipe)?))
     })
 }

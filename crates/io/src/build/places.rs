@@ -105,6 +105,15 @@ fn usual_reading(parameter: &Parameter) -> Reading {
     }
 }
 
+/// What else can be read in a pipe of mixed flow, all in metres.
+pub(super) fn of_mixed_flow(pipe: usize, x: f64) -> [(&'static str, Gauge); 3] {
+    [
+        ("level", Gauge::Level(pipe, x)),
+        ("depth", Gauge::Depth(pipe, x)),
+        ("air_pressure_head", Gauge::AirPressureHead(pipe, x)),
+    ]
+}
+
 /// The gauge for a reading at a place, and its unit.
 pub(super) fn gauge(reading: Reading, place: Place) -> (Gauge, &'static str) {
     match reading {

@@ -49,6 +49,12 @@ impl Builder<'_> {
         let mut columns: Vec<_> = readings
             .map(|&(quantity, reading)| column(id, quantity, places::gauge(reading, place)))
             .collect();
+        if let Place::Pipe(pipe, x) = place
+            && self.system.pipes[pipe].is_mixed()
+        {
+            let gauges = places::of_mixed_flow(pipe, x);
+            columns.extend(gauges.map(|(quantity, gauge)| column(id, quantity, (gauge, "m"))));
+        }
         if let Place::Device(device) = place {
             for (index, output) in self.system.devices[device].kind.outputs().iter().enumerate() {
                 let gauge = (Gauge::Output(device, index), output.unit.as_str());

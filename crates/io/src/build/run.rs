@@ -7,6 +7,8 @@ use crate::units::Measure;
 use crate::{Catalogue, InputError, keys};
 
 const TIME: Measure = Measure::of("s").within(1e-12, 1e12);
+/// Between isothermal and adiabatic.
+const AIR_EXPONENT: f64 = 1.2;
 
 /// The settings, and the error that a transient gets if the case gives no duration.
 pub(super) fn read(top: &Field, catalogue: &Catalogue) -> Read<(Settings, Option<InputError>)> {
@@ -45,9 +47,15 @@ fn read_table(run: &Field, catalogue: &Catalogue, settings: &mut Settings) -> Re
             "order" => settings.order = Some(field.count(1, 2)? as u8),
             "balanced" => settings.balanced = field.flag()?,
             "cavitation" => settings.cavitation = field.flag()?,
-            "tolerance" | "budget" => {}
+            "tolerance" | "budget" | "air" | "air_exponent" => {}
             _ => settings.vector = field.choice(keys::KERNELS)?,
         }
+    }
+    let exponent = run.number_at("air_exponent", Measure::of("").within(1.0, 1.67))?;
+    if run.optional("air", |field| field.choice(keys::AIRS))? == Some(true) {
+        settings.air_exponent = Some(exponent.unwrap_or(AIR_EXPONENT));
+    } else if let Some(field) = run.get("air_exponent") {
+        field.warn(|| "this has no effect unless air = \"trapped\"".into());
     }
     let default = if settings.format == 1 { "three-speed" } else { "streaming" };
     let scheme = settings.scheme.as_ref().map_or(default, |scheme| &scheme.0);

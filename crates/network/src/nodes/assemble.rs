@@ -71,6 +71,7 @@ impl<'a> Assembly<'a, '_> {
             device_locations: vec![None; system.devices.len()],
             places: vec![[0; 2]; system.pipes.len()],
             floors: (0..system.nodes.len()).map(|node| self.floor(node)).collect(),
+            adaptive: Vec::new(),
             cavitation: false,
         };
         let mut units = units.into_iter().peekable();
@@ -145,6 +146,8 @@ impl<'a> Assembly<'a, '_> {
         let couple =
             |from: usize, to: usize| [matrix.position(from, to), matrix.position(to, from)];
         let group = all.groups.len();
+        let adapts = unit.pipes.iter().any(|&pipe| self.attachments[pipe].adapts);
+        all.adaptive.extend(adapts.then_some([group, cluster, all.heads.len()]));
 
         let (mut nodes, mut own_ports, mut links, mut members) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
@@ -186,6 +189,6 @@ impl<'a> Assembly<'a, '_> {
         }
         let names = order.iter().map(|&rank| system.nodes[unit.nodes[rank]].id.as_str()).collect();
         let surplus = vec![0.0; nodes.len()];
-        Cluster { names, nodes, ports: own_ports, links, members, matrix, surplus }
+        Cluster { names, nodes, ports: own_ports, links, members, matrix, surplus, adapts }
     }
 }

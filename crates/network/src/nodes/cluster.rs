@@ -22,6 +22,8 @@ pub(crate) struct ClusterNode {
     pub record: Record,
     /// The head at the last step.
     pub accepted: f64,
+    /// ∫ H dt over the steps that it has taken within one of the full pipes.
+    pub integral: f64,
     sum: Port,
     /// Whether the present trial has a cavity here.
     boiling: bool,
@@ -38,6 +40,7 @@ impl ClusterNode {
             cavity,
             record: Record::new(head),
             accepted: head,
+            integral: 0.0,
             sum: Port::default(),
             boiling: false,
             last_move: 0.0,
@@ -67,10 +70,12 @@ pub(crate) struct Cluster<'a> {
     pub(super) matrix: Elimination,
     /// What flows into each node and not out, less what would refill its cavity.
     pub surplus: Vec<f64>,
+    /// Whether it holds pipes of mixed flow, and is solved on trial.
+    pub adapts: bool,
 }
 
 impl Cluster<'_> {
-    /// Solves and commits one step. `heads` are the cluster's own, from the last step.
+    /// Solves one step, and commits nothing. `heads` are the cluster's own, and its first guess.
     pub fn solve(
         &mut self,
         ports: &[Port],
@@ -102,7 +107,13 @@ impl Cluster<'_> {
                 self.take_back(node, heads, clock)?;
             }
         }
-        self.commit(heads, clock, cavitation)
+        Ok(())
+    }
+
+    /// Goes back to the heads and discharges of the last step.
+    pub fn undo(&mut self, heads: &mut [f64]) {
+        heads.iter_mut().zip(&self.nodes).for_each(|(head, node)| *head = node.accepted);
+        self.members.iter_mut().for_each(|member| member.discharge = member.accepted);
     }
 
     /// Any head that keeps its check valves shut solves a sealed node, so it would keep a trial's
@@ -146,10 +157,8 @@ impl Cluster<'_> {
     /// Starts again from the last step, and trusts tangents only as far as they prove right.
     #[cold]
     fn safely(&mut self, heads: &mut [f64], clock: Clock, cavitation: bool) -> Result<(), Error> {
-        for (head, node) in heads.iter_mut().zip(&mut self.nodes) {
-            (*head, node.boiling) = (node.accepted, node.cavity.volume > 0.0);
-        }
-        self.members.iter_mut().for_each(|member| member.discharge = member.accepted);
+        self.undo(heads);
+        self.nodes.iter_mut().for_each(|node| node.boiling = node.cavity.volume > 0.0);
         let (mut freedom, mut last, mut balanced) = (1.0_f64, f64::INFINITY, false);
         let mut worst = (0.0, 0);
         for iteration in 0..SAFE_ITERATIONS {
@@ -266,7 +275,7 @@ impl Cluster<'_> {
         changed
     }
 
-    fn commit(&mut self, heads: &[f64], clock: Clock, cavitation: bool) -> Result<(), Error> {
+    pub fn commit(&mut self, heads: &[f64], clock: Clock, cavitation: bool) -> Result<(), Error> {
         for ((node, &head), surplus) in self.nodes.iter_mut().zip(heads).zip(&self.surplus) {
             node.cavity.settle(node.boiling.then_some(-surplus), clock.time, clock.time_step);
             if !cavitation && head < node.floor {

@@ -5,6 +5,7 @@ mod cluster;
 pub(crate) mod elimination;
 mod junctions;
 mod member;
+mod trial;
 mod units;
 mod vapour;
 
@@ -30,6 +31,8 @@ pub(crate) struct Nodes<'a> {
     device_locations: Vec<Option<DeviceLocation>>,
     /// The head at which each node boils.
     floors: Vec<f64>,
+    /// The clusters that are solved on trial: the group, the cluster, and its first head.
+    adaptive: Vec<[usize; 3]>,
     cavitation: bool,
 }
 
@@ -59,7 +62,7 @@ struct NodeLocation {
 }
 
 impl<'a> Nodes<'a> {
-    /// Solves every node for one step, and commits the devices.
+    /// Solves every node for one step, and commits the devices; but for those that are on trial.
     pub fn solve(&mut self, ports: &[Port], clock: Clock) -> Result<(), Error> {
         solve_groups(&mut self.groups, &mut self.heads, ports, clock, self.cavitation);
         self.groups.iter_mut().find_map(|group| group.failure.take()).map_or(Ok(()), Err)
@@ -191,7 +194,10 @@ impl Group<'_> {
         self.junctions.solve(ports, own, clock, cavitation);
         for cluster in &mut self.clusters {
             (own, rest) = rest.split_at_mut(cluster.nodes.len());
-            cluster.solve(ports, own, clock, cavitation)?;
+            if !cluster.adapts {
+                cluster.solve(ports, own, clock, cavitation)?;
+                cluster.commit(own, clock, cavitation)?;
+            }
         }
         Ok(())
     }

@@ -61,6 +61,8 @@ pub(crate) struct Attachment {
     pub couples: bool,
     /// The time constant with which a cavity beside it closes, s.
     pub collapse_time: f64,
+    /// Whether it takes steps of its own, for which its nodes are solved on trial.
+    pub adapts: bool,
 }
 
 /// Nodes that must be solved together, with what joins them.

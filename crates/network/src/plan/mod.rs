@@ -23,6 +23,9 @@ impl Plan {
                 "there is no pipe for a wave to travel in; add a `[pipe.ID]` table",
             ));
         }
+        if system.has_mixed_flow() {
+            return crate::mixed::plan(system, steady, settings);
+        }
         let mut lines: Vec<_> =
             (0..system.pipes.len()).map(|pipe| steady.line(system, pipe)).collect();
         let surveys: Vec<_> =
@@ -112,6 +115,7 @@ impl Plan {
                 .output_interval
                 .unwrap_or_else(|| round_down(settings.duration / 2000.0)),
             warnings,
+            start: Default::default(),
         })
     }
 }
@@ -165,7 +169,7 @@ impl Survey {
     }
 }
 
-fn check_limit(count: f64, limit: f64, what: &str, key: &str) -> Result<(), Error> {
+pub(crate) fn check_limit(count: f64, limit: f64, what: &str, key: &str) -> Result<(), Error> {
     if count <= limit {
         return Ok(());
     }
@@ -211,7 +215,7 @@ fn coarseness(
 }
 
 /// The nearest of 1, 2 or 5 times a power of ten, at or below `value`.
-fn round_down(value: f64) -> f64 {
+pub(crate) fn round_down(value: f64) -> f64 {
     let exponent = (value * (1.0 + 1e-9)).log10().floor() as i32;
     let candidates = [5, 2, 1].map(|digit| format!("{digit}e{exponent}").parse().unwrap_or(value));
     candidates.into_iter().find(|&round| round <= value * (1.0 + 1e-9)).unwrap_or(value)

@@ -15,6 +15,11 @@ use crate::{Error, Gauge, Place, SteadyState, Subject, System, Warning};
 
 /// Finds the flow before anything happens, and has every device and friction law accept it.
 pub fn steady_state(system: &System) -> Result<SteadyState, Error> {
+    if system.has_mixed_flow() {
+        let mut steady = crate::mixed::steady_state(system)?;
+        start_devices(system, &mut steady)?;
+        return Ok(steady);
+    }
     let mut solver = newton::Solver::new(system)?;
     let mut steady = solver.solve()?;
     let vents = solver.devices.iter().filter(|device| device.air_pocket().is_some());
@@ -32,13 +37,7 @@ pub fn steady_state(system: &System) -> Result<SteadyState, Error> {
     unrest.note_devices(&solver.devices, false, &steady);
     drop(solver);
 
-    let devices = Running::all_started(system, &steady)?;
-    let time_scales: Vec<_> = devices.iter().map(Running::time_scale).collect::<Result<_, _>>()?;
-    steady.time_scale = time_scales.into_iter().flatten().min_by(f64::total_cmp);
-    steady.warnings.extend(cut_off(system, &steady));
-    steady.warnings.extend(boiling(system, &steady)?);
-    steady.warnings.extend(devices.iter().flat_map(Running::take_warnings));
-    steady.findings.extend(devices.iter().flat_map(Running::take_findings));
+    let devices = start_devices(system, &mut steady)?;
     unrest.note_devices(&devices, true, &steady);
     if let Some(found) = unrest.finding(system) {
         // A steady state is reported without findings, so this is a warning too.
@@ -46,6 +45,26 @@ pub fn steady_state(system: &System) -> Result<SteadyState, Error> {
         steady.findings.push(found);
     }
     Ok(steady)
+}
+
+/// The flow that Newton's method finds with every pipe full, before anything has accepted it.
+pub(crate) fn without_checks(system: &System) -> Result<SteadyState, Error> {
+    newton::Solver::new(system)?.solve()
+}
+
+/// Starts the devices, and adds what there is to say of them and of the flow.
+fn start_devices<'a>(
+    system: &'a System,
+    steady: &mut SteadyState,
+) -> Result<Vec<Running<'a>>, Error> {
+    let devices = Running::all_started(system, steady)?;
+    let time_scales: Vec<_> = devices.iter().map(Running::time_scale).collect::<Result<_, _>>()?;
+    steady.time_scale = time_scales.into_iter().flatten().min_by(f64::total_cmp);
+    steady.warnings.extend(cut_off(system, steady));
+    steady.warnings.extend(boiling(system, steady)?);
+    steady.warnings.extend(devices.iter().flat_map(Running::take_warnings));
+    steady.findings.extend(devices.iter().flat_map(Running::take_findings));
+    Ok(devices)
 }
 
 impl SteadyState {
@@ -63,7 +82,17 @@ impl SteadyState {
             }
             Gauge::Discharge(place) => self.discharge(place),
             Gauge::Output(device, index) => output(device, index),
-            Gauge::CavityVolume(_) | Gauge::Force(..) => 0.0,
+            // These are first guesses. The pipes themselves are read once they are laid out.
+            Gauge::Level(pipe, x) | Gauge::Depth(pipe, x) => {
+                let conduit = &system.pipes[pipe].conduit;
+                let floor = conduit.floor(x);
+                let level = match conduit.initial() {
+                    Some(_) => conduit.initial_level(x).unwrap_or(floor),
+                    None => self.head(system, Place::Pipe(pipe, x))?.max(floor),
+                };
+                level - if matches!(gauge, Gauge::Depth(..)) { floor } else { 0.0 }
+            }
+            Gauge::CavityVolume(_) | Gauge::Force(..) | Gauge::AirPressureHead(..) => 0.0,
         })
     }
 
@@ -145,7 +174,7 @@ fn cut_off(system: &System, steady: &SteadyState) -> Option<Warning> {
 fn boiling(system: &System, steady: &SteadyState) -> Result<Option<Warning>, Error> {
     let nodes = steady.heads.iter().enumerate().map(|(node, &head)| (Place::Node(node), head));
     let mut places: Vec<_> = nodes.collect();
-    for (index, pipe) in system.pipes.iter().enumerate() {
+    for (index, pipe) in system.pipes.iter().enumerate().filter(|(_, pipe)| !pipe.is_mixed()) {
         let mut bends =
             pipe.conduit.axis.bends().filter(|&x| !steady.is_drained(system, index, x)).peekable();
         if bends.peek().is_some() {

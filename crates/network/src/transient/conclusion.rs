@@ -108,6 +108,7 @@ impl Transient<'_> {
                 / if properties.is_exact_on_whole_steps { 1.0 } else { STEPS_TO_RESOLVE },
             failure,
             steps: self.steps,
+            mixed_steps: self.stepper.map_or(0, |stepper| stepper.attempts),
             time_step: self.time_step,
             solve_seconds,
             mass_balance_error,

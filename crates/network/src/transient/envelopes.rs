@@ -16,7 +16,7 @@ pub(super) struct Throats(Vec<(usize, f64, Point)>);
 impl Throats {
     pub fn new(system: &System, steady: &SteadyState) -> Result<Self, Error> {
         let mut throats = Vec::new();
-        for (index, pipe) in system.pipes.iter().enumerate() {
+        for (index, pipe) in system.pipes.iter().enumerate().filter(|(_, pipe)| !pipe.is_mixed()) {
             let knots: Vec<_> = pipe
                 .conduit
                 .knots()
@@ -127,7 +127,9 @@ impl<'a> Tally<'a> {
         let own = throats[throats.partition_point(|throat| throat.0 < pipe)..].iter();
         let mut extra: Vec<_> =
             own.take_while(|throat| throat.0 == pipe).map(|throat| throat.2).collect();
-        if extra.is_empty() && axis.bends().next().is_none() {
+        if extra.is_empty() && axis.bends().next().is_none()
+            || self.state.system.pipes[pipe].is_mixed()
+        {
             return extra;
         }
         let points: Vec<_> = self.points(pipe).collect();

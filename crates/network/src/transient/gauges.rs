@@ -4,6 +4,7 @@ use kinepipe_kinetic_scheme::{HEADROOM, Reading};
 
 use super::state::State;
 use crate::device::Running;
+use crate::mixed::Mixed;
 use crate::{Error, Gauge, Place, Recorder, SteadyState, Subject, System};
 
 pub(super) struct Gauges {
@@ -62,6 +63,15 @@ impl Gauges {
         })
     }
 
+    /// Takes the first values of the gauges in pipes of mixed flow from those pipes.
+    pub fn start_from(&mut self, mixed: &Mixed) {
+        for (index, &gauge) in self.gauges.iter().enumerate() {
+            if let Some(value) = mixed.read(gauge) {
+                self.values.iter_mut().for_each(|values| values[index] = value);
+            }
+        }
+    }
+
     /// Which devices something reads.
     pub fn devices_read(&self, system: &System) -> Vec<bool> {
         let mut read = vec![false; system.devices.len()];
@@ -89,7 +99,10 @@ impl Gauges {
             };
             let memory = &mut self.memory[index];
             let lead;
+            let mixed = state.groups.mixed.as_ref().and_then(|mixed| mixed.0.read(*gauge));
             (*value, lead) = match *gauge {
+                _ if mixed.is_some() => (mixed.unwrap_or_default(), 0.0),
+                Gauge::Level(..) | Gauge::Depth(..) | Gauge::AirPressureHead(..) => (0.0, 0.0),
                 Gauge::Head(place) => (read(place).head, read(place).lead),
                 Gauge::Discharge(place) => (read(place).discharge, read(place).lead),
                 Gauge::CavityVolume(place) => (read(place).cavity, 0.0),

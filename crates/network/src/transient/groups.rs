@@ -5,6 +5,7 @@ use std::ops::Range;
 use kinepipe_kinetic_scheme::{Line, Options, Pipes, Port, Remark, ShortPipes, Step};
 
 use crate::device::Clock;
+use crate::mixed::Mixed;
 use crate::nodes::Attachment;
 use crate::{Plan, SteadyState, System};
 
@@ -14,6 +15,8 @@ pub(super) struct Groups<'a> {
     /// For each pipe of the system, its group and its place in `ports`.
     members: Vec<(usize, usize)>,
     pub ports: Vec<[Port; 2]>,
+    /// The pipes of mixed flow, which take their own steps, and the first of their ports.
+    pub mixed: Option<(Mixed<'a>, usize)>,
 }
 
 impl<'a> Groups<'a> {
@@ -24,32 +27,51 @@ impl<'a> Groups<'a> {
         plan: &Plan,
         options: &Options,
         mut occupied: Vec<bool>,
+        mixed: Option<Mixed<'a>>,
     ) -> Result<Self, Remark> {
         let lines = plan.pipe_cells.iter().enumerate().map(|(pipe, &cells)| {
             let mut line = steady.line(system, pipe);
             line.cells = cells;
             line
         });
-        let (short, mut long): (Vec<Line>, Vec<Line>) = lines.partition(|line| line.cells == 0);
-        short.iter().flat_map(|line| line.nodes).for_each(|node| occupied[node] = true);
+        let (part_full, full): (Vec<Line>, Vec<Line>) =
+            lines.partition(|line| system.pipes[line.index].is_mixed());
+        let (short, mut long): (Vec<Line>, Vec<Line>) =
+            full.into_iter().partition(|line| line.cells == 0);
+        short
+            .iter()
+            .chain(&part_full)
+            .flat_map(|line| line.nodes)
+            .for_each(|node| occupied[node] = true);
         long.iter_mut().for_each(|line| line.bare = line.nodes.map(|node| !occupied[node]));
 
         let count = system.pipes.len();
-        let mut all = Self { groups: Vec::new(), members: vec![(0, 0); count], ports: Vec::new() };
+        let mut all = Self {
+            groups: Vec::new(),
+            members: vec![(0, 0); count],
+            ports: Vec::new(),
+            mixed: None,
+        };
         if !long.is_empty() {
             all.add(&long, plan.scheme.1.lay_out(&long, options)?);
         }
         all.add(&short, Box::new(ShortPipes::new(&short)?));
+        all.mixed = mixed.map(|mixed| (mixed, all.add_ports(&part_full).start));
         Ok(all)
     }
 
     fn add(&mut self, lines: &[Line], pipes: Box<dyn Pipes + 'a>) {
+        let ports = self.add_ports(lines);
+        self.groups.push((pipes, ports));
+    }
+
+    fn add_ports(&mut self, lines: &[Line]) -> Range<usize> {
         let first = self.ports.len();
         for line in lines {
             self.members[line.index] = (self.groups.len(), self.ports.len());
             self.ports.push(Default::default());
         }
-        self.groups.push((pipes, first..self.ports.len()));
+        first..self.ports.len()
     }
 
     /// How each pipe of the system meets its nodes.
@@ -62,6 +84,7 @@ impl<'a> Groups<'a> {
                 offers,
                 couples: pipes.couples_ends(),
                 collapse_time: pipes.collapse_time(index),
+                adapts: self.members[pipe].0 == self.groups.len(),
             }
         };
         (0..self.members.len()).map(attachment).collect()
@@ -70,8 +93,11 @@ impl<'a> Groups<'a> {
     /// A pipe's group, and its index there.
     #[inline]
     pub fn of(&self, pipe: usize) -> (&dyn Pipes, usize) {
-        let (pipes, ports) = &self.groups[self.members[pipe].0];
-        (&**pipes, self.members[pipe].1 - ports.start)
+        let (group, ports) = self.members[pipe];
+        match &self.mixed {
+            Some((mixed, first)) if group == self.groups.len() => (&*mixed.pipes, ports - first),
+            _ => (&*self.groups[group].0, ports - self.groups[group].1.start),
+        }
     }
 
     /// The index of a pipe's ports.
@@ -81,11 +107,17 @@ impl<'a> Groups<'a> {
     }
 
     pub fn drain(&mut self, pipe: usize, wet: [f64; 2]) {
-        let (pipes, ports) = &mut self.groups[self.members[pipe].0];
-        pipes.drain(self.members[pipe].1 - ports.start, wet);
+        if let Some((pipes, ports)) = self.groups.get_mut(self.members[pipe].0) {
+            pipes.drain(self.members[pipe].1 - ports.start, wet);
+        }
     }
 
     pub fn all(&self) -> impl Iterator<Item = &dyn Pipes> {
+        self.full().chain(self.mixed.iter().map(|mixed| -> &dyn Pipes { &*mixed.0.pipes }))
+    }
+
+    /// The groups that take the run's own steps.
+    pub fn full(&self) -> impl Iterator<Item = &dyn Pipes> {
         self.groups.iter().map(|group| -> &dyn Pipes { &*group.0 })
     }
 

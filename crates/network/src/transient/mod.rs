@@ -18,6 +18,7 @@ use self::gauges::Gauges;
 use self::groups::Groups;
 use self::state::State;
 use crate::device::{Clock, Running};
+use crate::mixed::{self, Stepper};
 use crate::nodes::{Devices, Nodes};
 use crate::{Error, Gauge, Outcome, Plan, Recorder, Settings, SteadyState, Subject, System};
 
@@ -31,6 +32,8 @@ pub struct Transient<'a> {
     state: State<'a>,
     gauges: Gauges,
     throats: Throats,
+    /// For the pipes of mixed flow, if there are any.
+    stepper: Option<Stepper>,
     pool: Option<rayon::ThreadPool>,
     settings: &'a Settings,
     plan: &'a Plan,
@@ -58,11 +61,13 @@ impl<'a> Transient<'a> {
             (plan.options, pool.as_ref().map_or(1, |_| threads * PARTS_PER_THREAD));
         (options.parallel, options.vector) = (pool.is_some(), settings.vector);
 
+        let (mixed, steady) = mixed::start(system, steady, settings, plan)?;
         let running = Running::all_started(system, steady)?;
-        let gauges =
+        let mut gauges =
             Gauges::new(system, steady, &running, probes, plan.output_interval, settings.duration)?;
+        mixed.iter().for_each(|mixed| gauges.start_from(mixed));
         let devices = Devices::new(running, &gauges.devices_read(system))?;
-        let groups = Groups::new(system, steady, plan, &options, devices.occupied(system));
+        let groups = Groups::new(system, steady, plan, &options, devices.occupied(system), mixed);
         let mut groups = groups.map_err(|remark| system.blame(remark))?;
         let mut nodes =
             Nodes::new(system, steady, devices, &groups.attachments(), options.cavitation, parts);
@@ -75,6 +80,7 @@ impl<'a> Transient<'a> {
         Ok(Self {
             initial_water: groups.all().map(Pipes::water).sum(),
             throats: Throats::new(system, steady)?,
+            stepper: groups.mixed.as_ref().map(|_| Stepper::new(system, settings, plan.time_step)),
             state: State {
                 system,
                 steady,
@@ -123,14 +129,25 @@ impl<'a> Transient<'a> {
 
     fn step(&mut self) -> Result<Clock, Error> {
         let State { system, groups, nodes, air, time, .. } = &mut self.state;
-        let longest = groups.all().map(Pipes::longest_step).fold(f64::INFINITY, f64::min);
+        let longest = groups.full().map(Pipes::longest_step).fold(f64::INFINITY, f64::min);
         if self.time_step > longest * (1.0 + 1e-9) {
             (self.time_step, self.epoch) = (longest, (*time, self.steps));
         }
         let clock = Clock { time: *time + 0.5 * self.time_step, time_step: self.time_step };
+        if let (Some(stepper), Some((mixed, 0))) = (&mut self.stepper, &mut groups.mixed) {
+            let ports = (&mut groups.ports[..], 0);
+            let clock = stepper.step(mixed, ports, nodes, [*time, self.time_step], false)?;
+            // Devices that no pipe reaches follow.
+            nodes.solve(groups.ports.as_flattened(), clock)?;
+            (self.steps, *time) = (self.steps + 1, *time + clock.time_step);
+            return Ok(clock);
+        }
         groups.offer(clock.time_step);
         air.lower_ports(groups);
         nodes.solve(groups.ports.as_flattened(), clock)?;
+        if let (Some(stepper), Some((mixed, first))) = (&mut self.stepper, &mut groups.mixed) {
+            stepper.fill(mixed, (&mut groups.ports, *first), nodes, clock)?;
+        }
         air.follow(groups, nodes, clock)?;
         groups
             .advance(clock, &nodes.heads, &nodes.places)

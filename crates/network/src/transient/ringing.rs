@@ -26,7 +26,11 @@ pub(super) fn shortest_travel(State { system, nodes, .. }: &State) -> f64 {
         return f64::INFINITY;
     }
     let ends = system.pipe_ends();
-    let from_node = |node: usize| ends[node].iter().map(|&end| travel(system, &ends, &busy, end));
+    // Pipes of mixed flow shorten their own step.
+    let is_full = |end: &&(usize, usize)| !system.pipes[end.0].is_mixed();
+    let from_node = |node: usize| {
+        ends[node].iter().filter(is_full).map(|&end| travel(system, &ends, &busy, end))
+    };
     struck.into_iter().flat_map(from_node).fold(f64::INFINITY, f64::min)
 }
 

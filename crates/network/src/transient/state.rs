@@ -1,6 +1,7 @@
 //! The network as it stands during a run, read by the system's own indices.
 
 use kinepipe_kinetic_scheme::Reading;
+use kinepipe_kinetic_scheme::mixed::Surface;
 
 use super::air::Air;
 use super::groups::Groups;
@@ -82,6 +83,11 @@ impl State<'_> {
 impl Snapshot for State<'_> {
     fn time(&self) -> f64 {
         self.time
+    }
+
+    fn surface(&self, pipe: usize, x: f64) -> Option<Surface> {
+        let (mixed, _) = self.groups.mixed.as_ref()?;
+        Some(mixed.pipes.surface(mixed.index(pipe)?, x))
     }
 
     fn head(&self, pipe: usize, x: f64) -> f64 {
