@@ -21,7 +21,7 @@ fn write(network: &Network, reference: &str) -> String {
     let mut case = format!(
         r#"# The network's pipes, nodes, pumps and valves keep their ids. What stands at node N is called
 # demand-N, emitter-N, tank-N or reservoir-N. To use a setting below, take away its leading #.
-format = 1
+format = 2
 network = {}
 
 [run]

@@ -6,6 +6,7 @@
 //! use kinepipe::{Case, Engine, Outcome, RunOptions};
 //!
 //! let text = r#"
+//!     format = 2
 //!     run.duration = 1.0
 //!     node = { lake.elevation = 0, gate.elevation = 0 }
 //!     pipe.main = { from = "lake", to = "gate", length = 1000, diameter = 0.5, wave_speed = 1000, friction.law = "none" }

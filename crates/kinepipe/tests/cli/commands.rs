@@ -132,7 +132,8 @@ fn every_template_runs_within_its_limits_and_without_a_warning() {
     for name in ["penstock", "rising-main", "network"] {
         desk.run(&format!("new {name} --from {name}")).exits(0);
         let ended = desk.run(&format!("run {name}.toml --no-report")).exits(0);
-        assert_eq!(ended.says("stays within its limits").err, "");
+        assert_eq!(ended.says("Outcome: PASS").err, "");
+        assert!(desk.read(&format!("{name}.toml")).contains("\nformat = 2\n"));
     }
     desk.run("new line").exits(2).complains("already exists");
     assert_eq!(desk.read("line.toml"), LINE);
@@ -148,6 +149,7 @@ fn a_new_case_finds_its_network_from_another_folder() {
     desk.write("studies/notes.txt", "");
     desk.run_with("new studies/surge --from", &["old models/town.inp"]).exits(0);
     desk.run("check studies/surge.toml").exits(0).says("The case is valid");
+    assert!(desk.read("studies/surge.toml").contains("\nformat = 2\n"));
 }
 
 #[test]

@@ -3,14 +3,14 @@
 use std::fs;
 
 use kinepipe::results::Status;
-use kinepipe::{Results, SweepResults};
+use kinepipe::{Outcome, Results, SweepResults};
 use serde_json::Value;
 
 use crate::support::{Desk, RISE, highest, workspace};
 
 /// A desk with a copy of the stored case, and of its `run` and `sweep`.
-fn desk() -> Desk {
-    let (desk, stored) = (Desk::new(), workspace().join("tests/stored/format-1"));
+fn desk(format: u32) -> Desk {
+    let (desk, stored) = (Desk::new(), workspace().join(format!("tests/stored/format-{format}")));
     for folder in [".", "run", "sweep"] {
         let entries = stored.join(folder).read_dir().unwrap().map(Result::unwrap);
         for entry in entries.filter(|entry| entry.path().is_file()) {
@@ -23,7 +23,7 @@ fn desk() -> Desk {
 
 #[test]
 fn a_stored_run_and_sweep_are_read_and_drawn() {
-    let desk = desk();
+    let desk = desk(1);
     let run = Results::open(desk.path("run")).unwrap();
     assert!((run.summary.extremes.head_max.value - 200.0 - RISE).abs() < 0.02 * RISE);
     assert!(
@@ -49,6 +49,21 @@ fn a_stored_run_and_sweep_are_read_and_drawn() {
     }
 }
 
+#[test]
+fn what_format_2_stored_is_read_with_its_outcome_and_its_case_still_runs() {
+    let desk = desk(2);
+    desk.run("run case.toml --no-report --out new-run").exits(0);
+    for folder in ["run", "new-run"] {
+        let summary = Results::open(desk.path(folder)).unwrap().summary;
+        assert!((summary.extremes.head_max.value - 200.0 - RISE).abs() < 0.02 * RISE);
+        assert_eq!(summary.outcome, Outcome::Fail);
+    }
+    assert_eq!(SweepResults::open(desk.path("sweep")).unwrap().scenarios.len(), 4);
+    for folder in ["run", "sweep"] {
+        desk.run(&format!("report {folder}")).exits(0);
+    }
+}
+
 /// Whether `new` has every key that `old` has, with a value of the same kind.
 fn assert_keeps(old: &Value, new: &Value, place: &str) {
     assert_eq!(std::mem::discriminant(old), std::mem::discriminant(new), "{place}");
@@ -67,7 +82,7 @@ fn assert_keeps(old: &Value, new: &Value, place: &str) {
 
 #[test]
 fn the_stored_case_runs_and_no_file_column_or_key_is_gone() {
-    let desk = desk();
+    let desk = desk(1);
     desk.run("run case.toml --verify --no-report --out new-run").exits(0);
     desk.run("sweep case.toml --no-report --out new-sweep").exits(1).complains("2 of 4");
     let top = desk.summary("new-run")["extremes"]["head_max"]["value"].as_f64().unwrap();
@@ -90,7 +105,7 @@ fn the_stored_case_runs_and_no_file_column_or_key_is_gone() {
 
 #[test]
 fn a_newer_format_is_refused_and_left_alone() {
-    let desk = desk();
+    let desk = desk(1);
     desk.write(
         "newer.toml",
         desk.read("case.toml").replace("format = 1\n", "format = 3\nnovelty = 1\n"),
@@ -109,7 +124,7 @@ fn a_newer_format_is_refused_and_left_alone() {
 
 #[test]
 fn a_damaged_file_is_named() {
-    let desk = desk();
+    let desk = desk(1);
     for (folder, unread) in [("run", "steady node- verdicts"), ("sweep", "sweep.csv")] {
         let read = |name: &String| !unread.split(' ').any(|start| name.starts_with(start));
         for name in desk.names(folder).into_iter().filter(read) {

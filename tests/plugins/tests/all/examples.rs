@@ -2,8 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use kinepipe_testkit::{Engine, Rig, RunOptions, assert_snapshot, insta};
+use kinepipe::Outcome;
+use kinepipe_testkit::{Engine, Rig, RunOptions, assert_snapshot, digest, insta};
 use plugin_fixtures::{built, checkout};
+
+/// The examples that are there to show a failure.
+const FAILING: [&str; 1] = ["hydrant"];
 
 fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let entries = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
@@ -27,7 +31,15 @@ fn each_example_matches_its_snapshot_on_either_kernel_and_any_threads() {
     let (folder, examples) = (checkout("tests/plugins/tests/all/snapshots"), examples());
     insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
         for (name, rig) in &examples {
-            let digest = rig.digest();
+            let results = rig.run();
+            let (digest, summary) = (digest(&results), results.summary);
+            if FAILING.contains(&name.as_str()) {
+                assert_eq!(summary.outcome, Outcome::Fail, "{name}");
+            } else {
+                let is_sound = matches!(summary.outcome, Outcome::Pass | Outcome::NoLimits);
+                assert!(is_sound, "{name}: {:?}", summary.findings);
+                assert_eq!(summary.warnings, [""; 0], "{name}");
+            }
             assert_snapshot!(name.as_str(), digest);
             let other = rig.clone().options(RunOptions::new().vector(false).threads(3)).digest();
             assert!(other == digest, "{name} differs on the scalar kernel:\n{other}\n{digest}");
@@ -36,6 +48,19 @@ fn each_example_matches_its_snapshot_on_either_kernel_and_any_threads() {
     for snapshot in files(&folder, "snap") {
         let is_used = examples.iter().any(|(name, _)| snapshot.file_stem() == Some(name.as_ref()));
         assert!(is_used, "{} has no example; delete it", snapshot.display());
+    }
+}
+
+#[test]
+fn the_papers_scheme_gives_each_example_the_same_surge() {
+    for (name, rig) in examples() {
+        let [own, papers] = ["streaming", "reflection"].map(|scheme| {
+            let rig = rig.clone().set("run.scheme", scheme).set("run.cells", "64");
+            let extremes = rig.run().summary.extremes;
+            [extremes.head_min.value, extremes.head_max.value]
+        });
+        let miss = (own[0] - papers[0]).abs().max((own[1] - papers[1]).abs());
+        assert!(miss < 0.05 * (own[1] - own[0]), "{name}: {papers:?} against {own:?}");
     }
 }
 
