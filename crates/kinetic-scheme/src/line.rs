@@ -70,6 +70,13 @@ impl<'a> Line<'a> {
         self.conduit.stretches(self.fluid).iter().map(Stretch::travel_time).sum()
     }
 
+    /// Whether its section and wave speed are uniform, and it has neither creep nor free gas. A
+    /// scheme that models none of those should refuse any other pipe.
+    pub fn is_plain(&self) -> bool {
+        let conduit = self.conduit;
+        conduit.knots().is_empty() && conduit.storage.is_none() && conduit.free_gas.is_none()
+    }
+
     /// A remark about this pipe.
     pub fn remark(&self, time: f64, message: impl Display) -> Remark {
         Remark { pipe: self.index, time, message: message.to_string() }
@@ -157,7 +164,7 @@ impl<'a> Line<'a> {
     }
 
     /// What the laws of this pipe have warned of during the run.
-    pub(crate) fn warnings(&self, friction: &PipeFriction) -> impl Iterator<Item = Remark> {
+    pub fn warnings(&self, friction: &PipeFriction) -> impl Iterator<Item = Remark> {
         let warnings = friction.take_warnings().into_iter().filter(|warning| warning.0 > 0.0);
         warnings.map(|(time, message)| self.remark(time, message))
     }

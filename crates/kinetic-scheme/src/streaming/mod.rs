@@ -90,12 +90,8 @@ struct Rows<'a> {
 impl<'a> Rows<'a> {
     fn new(lines: &[Line<'a>], options: &Options) -> Result<Self, Remark> {
         let member = |(pipe, &line): (usize, &Line<'a>)| {
-            let conduit = line.conduit;
-            let plain = conduit.knots().is_empty()
-                && conduit.storage.is_none()
-                && conduit.free_gas.is_none();
-            let friction =
-                plain.then(|| line.friction(&conduit.stretches(line.fluid))).transpose()?;
+            let whole = || line.friction(&line.conduit.stretches(line.fluid));
+            let friction = line.is_plain().then(whole).transpose()?;
             let uniform = friction.and_then(|friction| Some((Family::of(&friction)?, friction)));
             Ok(Member { pipe, line, lattice: Lattice::new(&line, options.time_step), uniform })
         };

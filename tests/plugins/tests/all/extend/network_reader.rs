@@ -42,6 +42,7 @@ impl NetworkReader for Survey {
 }
 
 const CASE: &str = r#"
+format = 2
 network = "main.txt"
 import.cover = "150 cm"
 run = { duration = 1.5, time_step = 0.01 }

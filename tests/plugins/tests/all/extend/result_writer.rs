@@ -22,6 +22,7 @@ impl ResultWriter for Markdown {
 }
 
 const CASE: &str = r#"
+    format = 2
     output.writers = ["markdown"]
     run.duration = 4
     node = { lake.elevation = 0, gate.elevation = 0 }

@@ -5,6 +5,7 @@ mod friction;
 
 use std::fs::read_to_string;
 
+use kinepipe::Outcome;
 use kinepipe_testkit::Rig;
 use plugin_fixtures::checkout;
 
@@ -19,21 +20,24 @@ fn every_block_of_code_is_taken_from_a_file_that_is_compiled() {
         "xtask/templates/friction/src/lib.rs",
         "plugins/twins/src/lib.rs",
         "tests/plugins/c/minimal.c",
+        "tests/plugins/tests/all/extend/characteristics.rs",
+        "tests/plugins/tests/all/extend/scheme.rs",
+        "tests/plugins/tests/all/extend/section.rs",
+        "tests/plugins/tests/all/extend/pseudo_altitude.rs",
+        "tests/plugins/tests/all/extend/network_reader.rs",
+        "tests/plugins/tests/all/extend/result_writer.rs",
     ];
     let compiled = compiled.map(|file| words(&read_to_string(checkout(file)).unwrap())).concat();
     let compiled =
         compiled.replace("template_device", "my_valve").replace("template-device", "my-valve");
-    for page in ["device", "friction", "abi"] {
-        let text = read_to_string(checkout(&format!("docs/plugin-{page}.md"))).unwrap();
+    for page in ["plugin-device", "plugin-friction", "plugin-abi", "extend"] {
+        let text = read_to_string(checkout(&format!("docs/{page}.md"))).unwrap();
         let fenced =
             text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'));
         let blocks: Vec<_> = fenced.filter(|block| ["rust", "c"].contains(&block.0)).collect();
         assert!(!blocks.is_empty());
         for (_, code) in blocks {
-            assert!(
-                compiled.contains(&words(code)),
-                "in plugin-{page}.md, nothing compiles:\n{code}"
-            );
+            assert!(compiled.contains(&words(code)), "in {page}.md, nothing compiles:\n{code}");
         }
     }
 }
@@ -44,7 +48,9 @@ fn the_actuator_trails_a_ramp_by_its_lag() {
     let rig = Rig::new(checkout("xtask/templates/device/case.toml")).with(device::declare());
     let rig = rig.set("device.gate", gate);
     rig.assert_conforms("my-valve");
-    let at_five_seconds = rig.run().series.column("gate.position").unwrap()[250];
+    let results = rig.run();
+    assert_eq!((results.summary.outcome, results.summary.warnings), (Outcome::NoLimits, vec![]));
+    let at_five_seconds = results.series.column("gate.position").unwrap()[250];
     assert!((at_five_seconds - (0.5 + 0.5 / 8.0)).abs() < 2e-3, "{at_five_seconds}");
 }
 
@@ -56,7 +62,9 @@ fn the_smooth_pipe_loses_what_its_factor_says() {
     let velocity = 0.005 / (std::f64::consts::PI * 0.05 * 0.05);
     let factor = 0.02 * (velocity * 0.1 / 1e-6 / 1e5).powf(-0.25);
     let loss = factor * 1000.0 / 0.1 * velocity * velocity / (2.0 * 9.81);
-    let head = rig.run().series.column("end.head_m").unwrap()[0];
+    let results = rig.run();
+    assert_eq!((results.summary.outcome, results.summary.warnings), (Outcome::NoLimits, vec![]));
+    let head = results.series.column("end.head_m").unwrap()[0];
     assert!((100.0 - head - loss).abs() < 1e-6, "{head}");
 }
 
