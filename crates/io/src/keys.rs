@@ -297,7 +297,7 @@ pub(crate) const SIGNAL: &[Key] = &[
     Key("at", Quantity, "The distance along the pipe, m"),
     Key("device", Id, "A device"),
     Key("output", Text, "One of the device's outputs"),
-    Key("quantity", Words(|| words(READINGS)), "What is read, where the unit leaves it open"),
+    Key("quantity", Words(|| [words(READINGS), vec!["level", "depth", "air_pressure_head"]].concat()), "What is read, where the unit leaves it open"),
 ];
 
 #[rustfmt::skip]

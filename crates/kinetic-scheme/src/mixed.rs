@@ -74,6 +74,8 @@ pub struct Junction {
     pub is_bare: bool,
     /// Whether nothing else there has a say in its head: it is bare, or has only imposed flows.
     pub is_passive: bool,
+    /// Whether it has a basin that has no say in its head once it is empty.
+    pub may_empty: bool,
     /// Whether an imposed flow enters at the start.
     pub is_source: bool,
     /// Whether water that leaves the pipes loses its velocity head, so that the node's is a level.

@@ -15,6 +15,9 @@ const EMPTY_SLOPE: f64 = 1e9;
 const CAVITY_SLOPE: f64 = 1e-3;
 /// μ on a mild slope, and on a steep one, where a pipe fills behind a level surface and no bore.
 const BORE_VISCOSITY: [f64; 2] = [2.0, 0.1];
+/// A wave is rough where neighbours' gains differ by one part in this many.
+const ROUGHNESS: f64 = 1.5;
+const MOST_LAG: f64 = 0.85;
 /// A step's pressures are solved to this share of the height.
 const TOLERANCE: f64 = 2e-4;
 
@@ -63,8 +66,15 @@ pub(crate) struct Cell {
     pub wet: f64,
     /// The mean of its faces' discharges, m³/s.
     pub discharge: f64,
+    pub velocity: f64,
     /// k in the friction slope k u |u|.
     pub resistance: f64,
+    /// What its area gained in the last step, m².
+    pub gain: f64,
+    /// From 0 to 1, how far a smooth wave does without the viscosity, and takes its pressure
+    /// earlier by `lag` of the step, which undoes most of the implicit step's damping.
+    smoothness: f64,
+    lag: f64,
     /// Whether it is full and no air can reach it.
     pub is_sealed: bool,
     /// The gauge head of its air in the present trial, and at the last step, m.
@@ -98,7 +108,11 @@ impl Cell {
             filled: Filled::default(),
             wet: 0.0,
             discharge: 0.0,
+            velocity: 0.0,
             resistance: 0.0,
+            gain: 0.0,
+            smoothness: 0.0,
+            lag: 0.0,
             is_sealed: false,
             air: 0.0,
             last_air: 0.0,
@@ -157,7 +171,9 @@ impl Cell {
         // The viscosity of a pressure wave is c Δx r/2gS, where r is the rate of gain.
         let acoustic = 0.5 * self.wave_speed * spacing.speed / (gravity * full);
         let elastic = |air: f64| {
-            let (stiffness, viscous) = (self.stiffness(gravity), acoustic * gain);
+            let stiffness = self.stiffness(gravity);
+            let acoustic = acoustic - self.smoothness * (acoustic + self.lag * stiffness);
+            let viscous = acoustic * gain;
             let pressure = self.crown() + air + stiffness * (area - full) + viscous;
             State { area, pressure, slope: stiffness + acoustic, viscous, is_full: true }
         };
@@ -193,6 +209,17 @@ impl Cell {
         };
         let (free, viscous) = (free(), factor * gain);
         State { pressure: free.pressure + viscous, slope: free.slope + slope, viscous, ..free }
+    }
+
+    /// Judges how smooth a pressure wave is here, from what the cells `around` have gained.
+    #[inline]
+    pub fn sense(&mut self, around: [f64; 2], spacing: &Spacing) {
+        let (own, noise) = (self.gain, 1e-14 * self.shape.area);
+        let differences = (around[0] - own).abs() + (around[1] - own).abs() + noise;
+        let sum = around[0].abs() + own.abs() + around[1].abs() + noise;
+        self.smoothness = (1.0 - ROUGHNESS * differences / sum).max(0.0);
+        // Beyond a Courant number of 1, stability needs most of the new pressure.
+        self.lag = MOST_LAG * (spacing.speed / self.wave_speed).min(1.0);
     }
 
     /// Moves the trial to a solution of the linearised step, and says whether that obeys the law.
@@ -247,7 +274,8 @@ impl Cell {
             self.filled.depth += above;
             self.filled.moment += self.wet * above;
         }
-        (self.state, self.last_air) = (state, self.air);
+        self.gain = state.area - self.state.area;
+        (self.state, self.last_air, self.smoothness) = (state, self.air, 0.0);
     }
 
     /// Fills it with still water up to a level. One that is `sealed` is full even below its crown.
@@ -285,9 +313,11 @@ impl Cell {
         if self.state.is_full { self.shape.height } else { self.filled.depth }
     }
 
+    /// Sets its flow. A cell that is being wetted is no faster than its faces, at `fastest`.
     #[inline]
-    pub fn velocity(&self) -> f64 {
-        if self.is_wet() { self.discharge / self.wet } else { 0.0 }
+    pub fn carry(&mut self, discharge: f64, fastest: f64) {
+        let velocity = if self.is_wet() { discharge / self.wet } else { 0.0 };
+        (self.discharge, self.velocity) = (discharge, velocity.max(-fastest).min(fastest));
     }
 
     /// The area of vapour in it, if it boils, m².

@@ -114,7 +114,7 @@ impl End {
     ) {
         let (gravity, velocity) = (spacing.gravity, self.flow.velocity);
         let own = 0.5 * spacing.speed / gravity;
-        let leaving = (-inward * cell.velocity()).max(0.0) / gravity;
+        let leaving = (-inward * cell.velocity).max(0.0) / gravity;
         let arriving = beyond.max(0.0) / gravity;
         let kinetic = match self.joint {
             Joint::TotalHead => velocity.min(0.0).powi(2),
@@ -235,9 +235,10 @@ impl End {
             let bracket = [head.min(self.trial_head), head.max(self.trial_head)];
             found = root(bracket, head, 0.05 * slope * moved.abs(), miss);
             flow = law(found);
-        } else if self.junction.is_passive && flow.velocity == 0.0 && !cell.is_sealed {
+        } else if flow.velocity == 0.0 && !cell.is_sealed {
             // Any head below the floor solves a dry node, unless water is being drawn from it.
-            if head < dry_head && iteration < 12 {
+            let Junction { is_passive, may_empty, .. } = self.junction;
+            if head < dry_head && (is_passive && iteration < 12 || may_empty && iteration < 4) {
                 (found, flow) = (dry_head, law(dry_head));
                 obeys &= head > dry_head - 0.01 * cell.shape.height;
             }

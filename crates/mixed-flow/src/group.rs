@@ -194,7 +194,7 @@ impl Pipes for Group<'_> {
                 Joint::Through(reach, end) => -self.reaches[reach].ends[end].flow.velocity,
                 _ => 0.0,
             });
-            self.reaches[index].prepare(time_step, beyond);
+            self.reaches[index].prepare(time_step, beyond, self.is_all_sealed && self.has_started);
             self.reaches[index].linearise(ports);
         }
     }
@@ -311,6 +311,7 @@ impl MixedPipes for Group<'_> {
         (self.has_started, self.next_step) = (true, self.acoustic_step);
         for (index, reach) in self.reaches.iter_mut().enumerate() {
             (0..2).for_each(|end| reach.ends[end].head = step.head(index, end));
+            reach.cells.iter_mut().for_each(|cell| cell.gain = 0.0);
             let vapour = reach.line.fluid.vapour_head();
             for cell in reach.cells.iter_mut().filter(|_| self.options.cavitation) {
                 let middle = cell.floor + 0.5 * cell.shape.height * cell.cosine;

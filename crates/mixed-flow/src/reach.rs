@@ -122,10 +122,16 @@ impl<'a> Reach<'a> {
     }
 
     /// Sets up a step. `beyond` are the velocities of water that arrives from pipes that go on.
-    pub fn prepare(&mut self, time_step: f64, beyond: [f64; 2]) {
+    /// If it `is_hammer`, with no free surface anywhere, smooth waves are damped less.
+    pub fn prepare(&mut self, time_step: f64, beyond: [f64; 2], is_hammer: bool) {
         let (count, speed) = (self.cells.len(), self.spacing.length / time_step);
         self.spacing = Spacing { time_step, speed, ..self.spacing };
         let spacing = self.spacing;
+        for index in (0..count).filter(|_| is_hammer && count > 1) {
+            let around = [index.abs_diff(1), if index + 1 < count { index + 1 } else { index - 1 }];
+            let around = around.map(|cell| self.cells[cell].gain);
+            self.cells[index].sense(around, &spacing);
+        }
         for cell in &mut self.cells {
             cell.trial = cell.law(cell.state.area, &spacing);
         }
@@ -271,15 +277,21 @@ impl<'a> Reach<'a> {
             face.discharge = rows[0].next.discharge;
         }
         let (mut before, mut moved, mut fastest) = (self.solution[0][1], [0.0_f64; 2], 0.0_f64);
-        for (cell, row) in self.cells.iter_mut().zip(&self.rows) {
+        let [mut entering, leaving] = self.ends.map(|end| end.trial.velocity.abs());
+        for (index, (cell, row)) in self.cells.iter_mut().zip(&self.rows).enumerate() {
             let discharge = 0.5 * (before + row.next.discharge);
-            let pressure = cell.state.pressure;
+            let (last, shape) = (cell.state, &cell.shape);
+            moved[0] = moved[0].max(match last.is_full {
+                true => (cell.trial.pressure - last.pressure).abs() / shape.height,
+                false => (cell.trial.area - last.area).abs() / shape.area,
+            });
             moved[1] = moved[1].max((discharge - cell.discharge).abs());
-            (cell.discharge, before) = (discharge, row.next.discharge);
+            let next = self.faces.get(index).map_or(leaving, |face| face.velocity.abs());
             cell.accept(cell.trial);
+            cell.carry(discharge, entering.max(next));
+            (before, entering) = (row.next.discharge, next);
             if cell.wet > FILM * cell.shape.area {
-                moved[0] = moved[0].max((cell.state.pressure - pressure).abs());
-                fastest = fastest.max(if cell.is_sealed { 0.0 } else { cell.velocity().abs() });
+                fastest = fastest.max(if cell.is_sealed { 0.0 } else { cell.velocity.abs() });
             }
         }
         for (end, own) in self.ends.iter_mut().enumerate() {
@@ -287,7 +299,7 @@ impl<'a> Reach<'a> {
         }
         let shape = &self.cells[0].shape;
         let unrest = moved[1] / shape.usual_discharge(self.spacing.gravity);
-        (unrest.max(moved[0] / shape.height), fastest)
+        (unrest.max(moved[0]), fastest)
     }
 
     /// Seals the full cells that no air can reach. Returns whether all are.
@@ -305,7 +317,7 @@ impl<'a> Reach<'a> {
     /// Asks the friction law for the next step.
     pub fn resist(&mut self, batch: &mut Batch, time: f64) -> Result<(), Remark> {
         let within = self.cells.iter().map(|cell| Site {
-            velocity: cell.velocity(),
+            velocity: cell.velocity,
             area: cell.wet,
             perimeter: cell.filled.perimeter,
             wave_speed: cell.wave_speed,
@@ -339,7 +351,12 @@ impl<'a> Reach<'a> {
         let (surface, velocity) = match point.checked_sub(1).map(|cell| self.cells.get(cell)) {
             Some(Some(cell)) => {
                 let air = if cell.state.is_full { 0.0 } else { cell.air };
-                (Surface { level: cell.state.pressure, depth: cell.depth(), air }, cell.velocity())
+                // The surface in a steep cell may not have reached its middle.
+                let least = if cell.state.is_full { f64::MIN } else { cell.floor + air };
+                (
+                    Surface { level: cell.state.pressure.max(least), depth: cell.depth(), air },
+                    cell.velocity,
+                )
             }
             _ => {
                 let end = point.min(1);

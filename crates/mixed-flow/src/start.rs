@@ -24,17 +24,17 @@ pub(crate) fn fill(reaches: &mut [Reach], nodes: usize) {
                     }
                 }
             }
-            cell.discharge = if cell.is_wet() { discharge } else { 0.0 };
+            cell.carry(if cell.is_wet() { discharge } else { 0.0 }, f64::INFINITY);
         }
         for (face, cells) in reach.faces.iter_mut().zip(reach.cells.windows(2)) {
             let upwind = &cells[usize::from(discharge < 0.0)];
-            (face.discharge, face.velocity) = (upwind.discharge, upwind.velocity());
+            (face.discharge, face.velocity) = (upwind.discharge, upwind.velocity);
         }
         for end in [0, 1] {
             let cell = reach.end_cell(end).clone();
             let own = &mut reach.ends[end];
             own.head = line.heads[end];
-            own.flow.velocity = INWARD[end] * cell.velocity();
+            own.flow.velocity = INWARD[end] * cell.velocity;
             own.flow.tangent.discharge = INWARD[end] * cell.discharge;
             own.flow.level = match line.conduit.initial() {
                 Some(_) => {

@@ -145,7 +145,8 @@ impl<'a> Running<'a> {
         if meeting.is_outfall(self.placed) {
             self.post.pipe_area = Some(f64::INFINITY);
         }
-        if Meeting::is_open(self.placed) {
+        // Surface waves, not pressure waves, are what a basin there could ring with.
+        if matches!(self.placed.kind.name(), "manhole" | "surge-tank" | "tank") {
             self.post.impedance = self.post.impedance.min(meeting.admittance.recip());
         }
         self.meets_mixed_flow = true;

@@ -3,6 +3,7 @@
 mod cones;
 mod cost;
 mod figure;
+mod filling;
 mod laboratory;
 mod page;
 mod penstock;
@@ -54,5 +55,6 @@ fn main() -> Result<()> {
     cones::study(&mut page)?;
     cost::study(&mut page)?;
     laboratory::study(&mut page, trace.as_ref())?;
+    filling::study(&mut page, std::env::args_os().nth(1).map(PathBuf::from).as_deref())?;
     page.save()
 }

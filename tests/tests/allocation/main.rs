@@ -54,6 +54,14 @@ fn the_time_loop_allocates_nothing() {
             );
         }
     }
+    for name in ["flood", "trapped-air", "main-into-sewer"] {
+        let case = case_text(&format!("mixed/{name}"));
+        assert_eq!(
+            allocations(&case, &["run.cells=20", "run.duration=10", "run.output_interval=1"], 1),
+            0,
+            "{name}"
+        );
+    }
     let line = case_text("end-valve");
     for format in ["format=1", "format=2"] {
         let unsteady = [format, "pipe.main.unsteady_friction.law=vardy-brown", "run.cells=20"];

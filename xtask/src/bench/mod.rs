@@ -6,6 +6,7 @@ mod line;
 mod networks;
 mod peer;
 mod runner;
+mod sewer;
 mod town;
 
 use std::path::PathBuf;
@@ -29,6 +30,7 @@ const BENCHMARKS: &[(&str, &str, Benchmark)] = &[
     ("threads-network", "BWSN_Network_2 on two threads against one", networks::threads),
     ("steady", "reading and solving BWSN_Network_2 against EPANET", networks::steady),
     ("town", "150,000 generated pipes against 15,000", networks::town),
+    ("sewer", "a storm in 1,000 conduits against real time, and 10,000", sewer::storm),
     ("peer-tnet3", "Tnet3 against rthym-moc", |bench| networks::peer(bench, "Tnet3", 4.0)),
     ("peer-ky4", "ky4 against rthym-moc", |bench| networks::peer(bench, "ky4", 15.0)),
     ("peer-net6", "Net6 against rthym-moc", |bench| networks::peer(bench, "Net6", 80.0)),

@@ -73,6 +73,12 @@ impl Builder<'_> {
                     .key_error("only a device has outputs")
                     .with_remedy("use `quantity`"));
             }
+            (Some(quantity), Place::Pipe(pipe, x)) if self.system.pipes[pipe].is_mixed() => {
+                let usual =
+                    keys::READINGS.iter().map(|&(name, reading)| (name, gauge(reading, place)));
+                let own = of_mixed_flow(pipe, x).map(|(name, gauge)| (name, (gauge, "m")));
+                quantity.choice(&usual.chain(own).collect::<Vec<_>>())?
+            }
             (Some(quantity), _) => gauge(quantity.choice(keys::READINGS)?, place),
             (None, _) => gauge(usual_reading(parameter), place),
         };

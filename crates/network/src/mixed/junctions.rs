@@ -48,11 +48,6 @@ impl Meeting {
     pub fn is_outfall(&self, placed: &PlacedDevice) -> bool {
         placed.kind.name() == "outfall" && !placed.parameters.has("diameter") && !self.has_full_pipe
     }
-
-    /// Whether this device has a free surface.
-    pub fn is_open(placed: &PlacedDevice) -> bool {
-        placed.to.is_none() && OPEN.contains(&placed.kind.name())
-    }
 }
 
 /// Pipes of mixed flow carry the air that such a device lets in, so it has no pocket of its own.
@@ -90,8 +85,9 @@ pub(super) fn junctions(system: &System) -> Result<Vec<Junction>, Error> {
             junction.is_passive &= is_air_valve(placed) || imposed.is_some();
             junction.is_source |=
                 imposed.is_some_and(|table| table.is_ok_and(|it| it.at(0.0) < 0.0));
+            junction.may_empty |= placed.kind.name() == "manhole";
             junction.is_outfall |= meeting.is_outfall(placed);
-            if Meeting::is_open(placed) {
+            if placed.to.is_none() && OPEN.contains(&placed.kind.name()) {
                 junction.vent = Vent::Open;
             } else if is_air_valve(placed) && junction.vent != Vent::Open {
                 let blame = |error: plugin::Error| {

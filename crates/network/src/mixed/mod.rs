@@ -11,7 +11,7 @@ pub(crate) use self::junctions::{Meeting, is_air_valve, meetings, shut};
 pub(crate) use self::plan::plan;
 pub(crate) use self::start::{start, steady_state};
 pub(crate) use self::stepping::Stepper;
-use crate::{Gauge, Pipe, Place, System};
+use crate::{Gauge, NodeEnvelope, Pipe, Place, Settings, Subject, System, Warning};
 
 impl Pipe {
     /// Whether it may run part full.
@@ -40,6 +40,38 @@ impl Mixed<'_> {
     /// The group's index of a pipe of the system, if it is one of them.
     pub fn index(&self, pipe: usize) -> Option<usize> {
         self.members.binary_search(&pipe).ok()
+    }
+
+    /// What the model has left out of a run whose nodes went through this.
+    pub fn warnings(&self, settings: &Settings, nodes: &[NodeEnvelope]) -> Vec<Warning> {
+        let (system, mut warnings) = (self.system, Vec::new());
+        let mut has_air: Vec<_> = self.junctions.iter().map(|at| at.vent != Vent::Closed).collect();
+        for (own, pipe) in self.members.iter().map(|&pipe| &system.pipes[pipe]).enumerate() {
+            for (node, x) in pipe.nodes().into_iter().zip([0.0, pipe.conduit.length()]) {
+                let height = pipe.conduit.section.extent(x).map_or(0.0, |extent| extent.height);
+                has_air[node] |= self.pipes.surface(own, x).depth < 0.9 * height;
+            }
+        }
+        for (node, meeting) in meetings(system).into_iter().enumerate() {
+            let sucks = nodes[node].head_min < system.nodes[node].elevation - 0.1;
+            if has_air[node] && sucks && meeting.is_some_and(|meeting| meeting.has_full_pipe) {
+                let message = "the pressure falls below atmospheric beside air, which would enter \
+                               the full pipe there and cannot in this model; give that pipe \
+                               flow = \"mixed\" too";
+                warnings.push(Warning::new(system.subject(Place::Node(node)), None, message));
+            }
+        }
+        let is_vent = |placed: &&crate::PlacedDevice| {
+            is_air_valve(placed) && matches!(self.junctions[placed.from].vent, Vent::Valve(_))
+        };
+        let ignored =
+            system.devices.iter().find(is_vent).filter(|_| settings.air_exponent.is_none());
+        warnings.extend(ignored.map(|placed| {
+            let message = "its orifices limit nothing, since all air in pipes of mixed flow is \
+                           atmospheric; set air = \"trapped\" under [run]";
+            Warning::new(Subject::Device(placed.id.clone()), None, message)
+        }));
+        warnings
     }
 
     /// What a gauge reads, if it is in one of them.

@@ -26,7 +26,7 @@ const STEADY: f64 = 1e-9;
 const NEARLY_STEADY: f64 = 1e-3;
 const MOST_STEPS: usize = 20_000;
 /// It has stalled if its unrest has not halved in this many steps, and a few for each cell in a row.
-const PATIENCE: usize = 1500;
+const PATIENCE: usize = 1000;
 /// A step is at most this many crossings of a cell by a surface wave.
 const LONGEST_STEP: f64 = 30.0;
 
@@ -89,6 +89,17 @@ fn held(system: &System) -> Result<System, Error> {
     Ok(held)
 }
 
+/// Any head below its floor solves a dry manhole.
+fn raise_dry_manholes(system: &System, steady: &mut SteadyState) {
+    let meetings = meetings(system);
+    for placed in system.devices.iter().filter(|placed| placed.kind.name() == "manhole") {
+        if let Some(meeting) = meetings[placed.from] {
+            let floor = meeting.floor.min(system.nodes[placed.from].elevation);
+            steady.heads[placed.from] = steady.heads[placed.from].max(floor);
+        }
+    }
+}
+
 fn needs_relaxing(system: &System) -> bool {
     system.pipes.iter().any(|pipe| pipe.is_mixed() && pipe.conduit.initial().is_none())
 }
@@ -112,6 +123,7 @@ pub(crate) fn steady_state(system: &System) -> Result<SteadyState, Error> {
     steady.pipe_discharges =
         given.map(|given| given.or_else(|| found.next()).unwrap_or(0.0)).collect();
     steady.device_discharges.truncate(system.devices.len());
+    raise_dry_manholes(system, &mut steady);
     if !needs_relaxing(system) {
         return Ok(steady);
     }
@@ -203,6 +215,7 @@ fn relax(mixed: &mut Mixed, guess: &SteadyState, cells: &[f64]) -> Result<Steady
     let patience = PATIENCE + 4 * cells.iter().copied().fold(0.0, f64::max) as usize;
     let (mut limit, mut unrest, mut best) =
         (longest, (f64::INFINITY, mixed.members[0]), (f64::INFINITY, 0));
+    let (mut ceiling, mut stalls) = (longest, 0);
     for round in 0..MOST_STEPS {
         let time_step = mixed.pipes.longest_step().min(limit);
         for (column, ports) in columns.iter_mut().zip(&mut ports[count..]) {
@@ -234,9 +247,13 @@ fn relax(mixed: &mut Mixed, guess: &SteadyState, cells: &[f64]) -> Result<Steady
         }
         // A short step changes little, however unsteady the flow.
         unrest.0 *= (0.01 * longest / time_step).max(1.0);
-        limit = longest.min(1.5 * limit);
+        limit = ceiling.min(1.5 * limit);
         best = if unrest.0 < 0.5 * best.0 { (unrest.0, round) } else { best };
-        if unrest.0 < STEADY || round > best.1 + patience {
+        // Long steps can keep a thin, fast flow swinging.
+        if round > best.1 + patience {
+            (ceiling, best, stalls) = (0.25 * time_step, (unrest.0, round), stalls + 1);
+        }
+        if unrest.0 < STEADY || stalls > 2 {
             break;
         }
     }
@@ -257,6 +274,7 @@ fn relax(mixed: &mut Mixed, guess: &SteadyState, cells: &[f64]) -> Result<Steady
     for (node, head) in steady.heads.iter_mut().enumerate() {
         *head = nodes.head(node).unwrap_or(*head);
     }
+    raise_dry_manholes(system, &mut steady);
     for (own, &pipe) in mixed.members.iter().enumerate() {
         let conduit = &system.pipes[pipe].conduit;
         if conduit.initial().is_none() {

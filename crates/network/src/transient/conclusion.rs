@@ -47,7 +47,10 @@ impl Transient<'_> {
 
         let mut tally = Tally::new(state, &self.throats, self.settings.format);
         let envelopes = (0..system.pipes.len()).map(|pipe| tally.pipe(pipe)).collect();
-        let node_envelopes = (0..system.nodes.len()).map(|node| tally.node(node)).collect();
+        let node_envelopes: Vec<_> = (0..system.nodes.len()).map(|node| tally.node(node)).collect();
+        if let Some((mixed, _)) = &groups.mixed {
+            warnings.extend(mixed.warnings(self.settings, &node_envelopes));
+        }
         let Tally { mut extremes, largest_cavity, undercut, onset, .. } = tally;
         let cavitation = onset
             .filter(|_| state.cavitation)
