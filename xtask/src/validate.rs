@@ -8,7 +8,7 @@ pub fn main(arguments: &[String]) -> Result<()> {
     let plain = arguments.len() <= 1 && arguments.iter().all(|word| !word.starts_with('-'));
     ensure!(
         plain,
-        Usage("`validate` takes at most the folder that holds adelaide-fast.csv".into())
+        Usage("`validate` takes at most the folder of the measured traces".into())
     );
     let mut study = shell::cargo("run");
     study.args(["--release", "--package=kinepipe-tests", "--example=validation", "--"]);

@@ -20,7 +20,7 @@ fn a_few_survive_their_storms() {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes ten times as long"]
 fn two_hundred_survive_their_storms() {
     survive(0..200);
 }

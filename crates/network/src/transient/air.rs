@@ -242,7 +242,8 @@ impl<'a> Air<'a> {
             subject: Subject::Device(self.system.devices[self.pockets[pocket].devices[0]].id.clone()),
             time: Some(time),
             message: "its air outgrows the pipe that could hold it, and would be carried on past the next \
-                      low point or junction; keep the pipe full with a vessel or a tank"
+                      low point or junction; keep the pipe full with a vessel or a tank, or follow the \
+                      air with flow = \"mixed\" on the pipes"
                 .into(),
         })
     }
