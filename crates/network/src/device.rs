@@ -347,6 +347,11 @@ impl<'a> Running<'a> {
         accepted.map_err(|error| blame(self.placed, clock, &error))
     }
 
+    /// Warns in the device's name.
+    pub fn warn(&self, clock: Clock, message: &str) {
+        Listener(&self.remarks, clock).warn(message);
+    }
+
     /// What the device has found since this was last asked.
     pub fn take_findings(&self) -> impl Iterator<Item = Finding> {
         self.remarks.findings.take().into_iter().map(|(code, time, message)| Finding {

@@ -5,6 +5,7 @@ mod documents;
 mod drained_pipes;
 mod friction;
 mod outfalls;
+mod own_types;
 mod pumps;
 mod rest;
 mod tanks;

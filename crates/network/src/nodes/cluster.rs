@@ -11,6 +11,8 @@ use crate::{Error, Subject};
 
 const NEWTON_ITERATIONS: usize = 50;
 const SAFE_ITERATIONS: usize = 600;
+const LOOSE: &str = "its equation could be met only to 0.1 mm of head, in place of 1e-8 m; look for a \
+                     jump or a kink in its law";
 /// The admittance that holds a node with a cavity at its floor, m²/s.
 const HOLD: f64 = 1e20;
 /// A discharge below this is rounding, m³/s.
@@ -170,6 +172,11 @@ impl Cluster<'_> {
             // A kink or a jump in a plugin's law may keep the last digits from settling.
             let tolerance = if iteration < SAFE_ITERATIONS / 2 { TOLERANCE } else { 1e-4 };
             if balanced && worst.0 < tolerance {
+                if let Some(Member { law: Law::Device(device), .. }) =
+                    self.members.get(worst.1).filter(|_| worst.0 >= TOLERANCE)
+                {
+                    device.warn(clock, LOOSE);
+                }
                 return Ok(());
             }
             let share = if freedom == 1.0 && worst.0 >= last { 0.5 } else { 1.0 };
