@@ -18,6 +18,11 @@ const BUDGET_AFTER_FAILING: f64 = 5e8;
 const HALVINGS_AT_A_LIMIT: usize = 2;
 /// A small budget makes the first step up to this many times longer than the automatic one.
 const MOST_COARSENING: f64 = 4.0;
+/// A value that moves is taken to move by this share of the tolerance: with no slam, and with one.
+/// A slam's peak depends on where in a step it falls, which halving the step need not change.
+const LEAST_CHANGE: [f64; 2] = [0.08, 0.35];
+/// A pipe of more steps than this keeps its ringing, whether or not they are whole.
+const RINGING_STEPS: f64 = 32.0;
 
 /// The grids that have been run so far, and the choice of the next.
 pub(crate) struct Refinement {
@@ -30,6 +35,8 @@ pub(crate) struct Refinement {
     coarser: Vec<(f64, Extents)>,
     spent: f64,
     halvings_at_a_limit: usize,
+    /// Whether the step has been checked against the pipe that a slam set ringing.
+    is_fitted: bool,
     /// Why the last grid cannot be relied on.
     pub doubt: Option<Finding>,
 }
@@ -55,9 +62,33 @@ impl Refinement {
             coarser: Vec::new(),
             spent: 0.0,
             halvings_at_a_limit: 0,
+            is_fitted: false,
             doubt: None,
         };
         Ok((refinement, grid))
+    }
+
+    /// A grid to start again from, if this one does not fit the pipe that rings.
+    ///
+    /// A wave that is read between steps is blurred at each of its thousands of crossings. The
+    /// ringing then dies early on every grid, and is missing from the slow swing's extremes.
+    /// Where a blurred front opens a check valve, it also leaves a dip that is not real.
+    fn fitted_to_ringing(&mut self, rest: &AtRest, grid: &Grid, outcome: &Outcome) -> Option<Grid> {
+        if self.is_fitted || !grid.plan.properties.is_exact_on_whole_steps {
+            return None;
+        }
+        let has_slammed = outcome.resolving_step.is_finite();
+        let steps = ringing_crossing(rest, outcome)? / grid.plan.time_step;
+        self.is_fitted = has_slammed;
+        if steps > RINGING_STEPS || (steps / steps.round() - 1.0).abs() < 1e-6 {
+            return None;
+        }
+        let fitted = rest.refined(grid, steps.ceil() / steps).ok()?;
+        let budget = rest.study.acceptance.budget.unwrap_or(BUDGET);
+        let is_needed = has_slammed && failing(rest, outcome).next().is_none();
+        let budget = if is_needed { budget } else { budget.min(BUDGET_AFTER_FAILING) };
+        let mixed_steps = outcome.mixed_steps.max(fitted.plan.steps);
+        (self.spent + 5.0 * rest.spent(&fitted, mixed_steps) <= budget).then_some(fitted)
     }
 
     /// Takes in a run that reached its end, and gives its `extents` their errors.
@@ -70,11 +101,18 @@ impl Refinement {
         extents: &mut Extents,
     ) -> Result<Option<Grid>, Error> {
         self.spent += rest.spent(grid, outcome.mixed_steps);
+        if let Some(fitted) = self.fitted_to_ringing(rest, grid, outcome) {
+            self.coarser.clear();
+            return Ok(Some(fitted));
+        }
         let mut coarser = self.coarser.iter().rev();
         if let Some((step, last)) = coarser.next() {
             let (share, place) = extents.disagreement(last);
-            let least = 0.25 * share.min(self.tolerance);
-            extents.estimate_from_coarser(last, coarser.next().map(|before| &before.1), least);
+            let before = coarser.next().map(|before| &before.1);
+            let floor = LEAST_CHANGE[usize::from(outcome.resolving_step.is_finite())];
+            let floor = floor * self.tolerance * 0.5_f64.powi(self.halvings_at_a_limit as i32);
+            let least = floor.max(0.25 * share.min(self.tolerance));
+            extents.estimate_from_coarser(last, before, least);
             // Two grids can agree and both miss a slam, so even the coarser has to resolve it.
             let needed = outcome.resolving_step.min(2.0 * self.automatic_step);
             let resolved = *step <= needed * 1.001;
@@ -120,4 +158,26 @@ impl Refinement {
         self.coarser.push((grid.plan.time_step, extents.clone()));
         rest.refined(grid, 2.0).map(Some)
     }
+}
+
+/// The travel time of the pipe that rings, s. With no slam, that is the shortest between a pump or
+/// valve and a store such as a vessel: even an ideal check valve sets it ringing.
+fn ringing_crossing(rest: &AtRest, outcome: &Outcome) -> Option<f64> {
+    let crossings = rest.layout.pipes.iter().map(|pipe| pipe.length_m / pipe.wave_speed_m_s);
+    if outcome.resolving_step.is_finite() {
+        let rings = |crossing: &f64| (0.25..1.001).contains(&(crossing / outcome.resolving_step));
+        return crossings.filter(rings).reduce(f64::max);
+    }
+    let system = &rest.study.system;
+    let [mut shuts, mut stores] = [(); 2].map(|()| vec![false; system.nodes.len()]);
+    for device in &system.devices {
+        match device.to {
+            Some(to) => (shuts[device.from], shuts[to]) = (true, true),
+            None => stores[device.from] |= device.kind.outputs().iter().any(|o| o.name == "level"),
+        }
+    }
+    let closed_in = system.pipes.iter().zip(crossings).filter(|(pipe, _)| {
+        shuts[pipe.from] && stores[pipe.to] || shuts[pipe.to] && stores[pipe.from]
+    });
+    closed_in.map(|(_, crossing)| crossing).reduce(f64::min)
 }

@@ -122,6 +122,7 @@ impl Prepared {
         if summary.complete {
             if let Some(refinement) = refinement {
                 let factor = grid.settings.refinement / first.settings.refinement;
+                let factor = (100.0 * factor).round() / 100.0;
                 summary.grid_reason += &format!(", then divided by {factor} to check it");
                 summary.verification = Some(extents.verification(&rest.study, &extents, &grid));
                 findings.extend(refinement.doubt);
