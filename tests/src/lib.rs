@@ -5,6 +5,7 @@ mod product;
 mod series;
 mod sketch;
 mod solver;
+pub mod stations;
 
 use std::path::{Path, PathBuf};
 

@@ -34,7 +34,7 @@ mod network;
 mod pipe;
 
 pub use curve::Curve;
-pub use element::Element;
+pub use element::{Element, Trip};
 pub use network::Network;
 pub use pipe::{Friction, Pipe};
 

@@ -14,6 +14,8 @@ pub(crate) struct Node {
     pub elevation: f64,
     pub reservoir: Option<Curve>,
     pub outflows: Vec<Curve>,
+    /// The effective areas of an air valve's inlet and outlet, m².
+    pub air_valve: Option<[f64; 2]>,
 }
 
 impl Node {
@@ -32,7 +34,7 @@ pub(crate) struct Link {
 impl Network {
     /// Adds a node, and returns its number.
     pub fn add_node(&mut self, elevation: f64) -> usize {
-        self.nodes.push(Node { elevation, reservoir: None, outflows: Vec::new() });
+        self.nodes.push(Node { elevation, reservoir: None, outflows: Vec::new(), air_valve: None });
         self.nodes.len() - 1
     }
 
@@ -55,6 +57,12 @@ impl Network {
     /// Puts an element between two nodes, or at one: a store, or a valve to the atmosphere.
     pub fn add_element(&mut self, from: usize, to: Option<usize>, element: Element) {
         self.links.push(Link { from, to, element });
+    }
+
+    /// Puts an air valve at a node that has no element. The areas of its orifices include their
+    /// discharge coefficients, m². Its air has to stay within the pipes that meet there.
+    pub fn add_air_valve(&mut self, node: usize, inlet: f64, outlet: f64) {
+        self.nodes[node].air_valve = Some([inlet, outlet]);
     }
 
     /// Lets a discrete vapour cavity open at every grid point. Off by default.

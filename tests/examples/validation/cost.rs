@@ -5,7 +5,7 @@ use kinepipe_tests::{Allievi, Misfit, Series, case_text};
 
 use crate::figure::{Line, Panel, REFERENCE};
 use crate::page::Page;
-use crate::{BALANCED, SECOND_ORDER, THREE_SPEED};
+use crate::{BALANCED, Method, SECOND_ORDER, STREAMING, THREE_SPEED};
 
 const CELLS: [u32; 6] = [8, 16, 32, 64, 128, 256];
 const CONVERGED: u32 = 2048;
@@ -28,12 +28,15 @@ fn curves(name: &str) -> Vec<Line> {
     let mut lines =
         vec![Line { name: "characteristics", colour: REFERENCE, points: points.into() }];
 
-    let converged = THREE_SPEED.solve(&case, &[&format!("run.cells={CONVERGED}")]).series;
-    lines.extend([BALANCED, SECOND_ORDER, THREE_SPEED].map(|method| {
+    let finest = |method: Method| method.solve(&case, &[&format!("run.cells={CONVERGED}")]).series;
+    let (full, acoustic) = (finest(THREE_SPEED), finest(STREAMING));
+    let methods =
+        [(BALANCED, &full), (SECOND_ORDER, &full), (THREE_SPEED, &full), (STREAMING, &acoustic)];
+    lines.extend(methods.map(|(method, converged)| {
         let points = CELLS.map(|cells| {
             let solved = method.solve(&case, &[&format!("run.cells={cells}")]);
             let updates = solved.plan.cells as f64 * solved.outcome.steps as f64;
-            (updates, error(&solved.series, &converged))
+            (updates, error(&solved.series, converged))
         });
         Line { name: method.name, colour: method.colour, points: points.into() }
     }));

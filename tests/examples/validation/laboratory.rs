@@ -8,7 +8,7 @@ use plotters::style::{BLACK, RGBColor};
 
 use crate::figure::{Line, Panel, REFERENCE};
 use crate::page::Page;
-use crate::{PUBLISHED, SECOND_ORDER, THREE_SPEED};
+use crate::{PUBLISHED, SECOND_ORDER, STREAMING, THREE_SPEED};
 
 const HEAD: &str = "end.head_m";
 
@@ -41,14 +41,18 @@ pub fn study(page: &mut Page, trace: Option<&Series>) -> Result<()> {
     let case = case_text("adelaide-fast");
     let mut rows = vec![format!("measured | | {}", PEAKS.map(|p| p.0.to_string()).join(" | "))];
     let mut finest = Vec::new();
-    for (name, friction, colour) in FRICTION {
-        let [.., series] = [64, 256, 1024].map(|cells| {
-            let grid = format!("run.cells={cells}");
-            let series = THREE_SPEED.solve(&case, &[friction, &[&grid]].concat()).series;
-            rows.push(row(name, cells, &series));
-            series
-        });
-        finest.push((name, colour, series));
+    for (method, laws) in
+        [(STREAMING, &FRICTION[..]), (THREE_SPEED, &FRICTION), (SECOND_ORDER, &FRICTION[..1])]
+    {
+        for &(name, friction, colour) in laws {
+            let [.., series] = [64, 256, 1024].map(|cells| {
+                let grid = format!("run.cells={cells}");
+                let series = method.solve(&case, &[friction, &[&grid]].concat()).series;
+                rows.push(row(&format!("{}, {name}", method.name), cells, &series));
+                series
+            });
+            finest.extend((method.name == STREAMING.name).then_some((name, colour, series)));
+        }
     }
     for reaches in [64, 256, 1024] {
         let series = characteristics(&case, 37.23 / 1319.0 / f64::from(reaches));

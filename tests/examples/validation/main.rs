@@ -7,6 +7,7 @@ mod filling;
 mod laboratory;
 mod page;
 mod penstock;
+mod stations;
 
 use std::path::PathBuf;
 
@@ -39,11 +40,19 @@ const SECOND_ORDER: Method = Method {
 };
 const THREE_SPEED: Method =
     Method { name: "three-speed", settings: &[], colour: RGBColor(0, 114, 178) };
-const METHODS: [Method; 4] = [PUBLISHED, BALANCED, SECOND_ORDER, THREE_SPEED];
+const STREAMING: Method = Method {
+    name: "streaming",
+    settings: &["run.scheme=streaming"],
+    colour: RGBColor(86, 180, 233),
+};
+const METHODS: [Method; 5] = [PUBLISHED, BALANCED, SECOND_ORDER, THREE_SPEED, STREAMING];
 
 impl Method {
     fn solve(&self, case: &str, settings: &[&str]) -> kinepipe_tests::Solved {
-        kinepipe_tests::solve(case, &[self.settings, settings].concat())
+        let mut settings = [self.settings, settings].concat();
+        // Streaming has no Courant number to set.
+        settings.retain(|setting| self.name != STREAMING.name || !setting.starts_with("run.cfl"));
+        kinepipe_tests::solve(case, &settings)
     }
 }
 
@@ -51,6 +60,7 @@ fn main() -> Result<()> {
     let trace = std::env::args_os().nth(1).map(|f| PathBuf::from(f).join("adelaide-fast.csv"));
     let trace = trace.map(|file| laboratory::read_trace(&file)).transpose()?;
     let mut page = Page::open()?;
+    stations::study(&mut page)?;
     penstock::study(&mut page)?;
     cones::study(&mut page)?;
     cost::study(&mut page)?;

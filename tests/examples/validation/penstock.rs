@@ -5,7 +5,7 @@ use kinepipe_tests::{Allievi, Misfit, Series, case_text, highest};
 
 use crate::figure::{Line, Panel, REFERENCE};
 use crate::page::{Page, percent};
-use crate::{PUBLISHED, SECOND_ORDER, THREE_SPEED};
+use crate::{PUBLISHED, SECOND_ORDER, STREAMING, THREE_SPEED};
 
 const PAPER: [&str; 2] = ["run.cells=1000", "run.cfl=0.8"];
 const DISCHARGE: &str = "middle.discharge_m3s";
@@ -27,6 +27,7 @@ pub fn study(page: &mut Page) -> Result<()> {
             (SECOND_ORDER, &["run.cells=200"]),
             (THREE_SPEED, &PAPER),
             (THREE_SPEED, &[]),
+            (STREAMING, &["run.cells=200"]),
         ] {
             let solved = method.solve(&case, grid);
             let misfit = |name| Misfit::of(&solved.series.column(name), &expected.column(name));

@@ -10,6 +10,7 @@ mod networks;
 mod pitfalls;
 mod random_networks;
 mod standard_cases;
+mod stations;
 mod steady_states;
 mod streaming;
 

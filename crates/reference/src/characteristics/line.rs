@@ -11,7 +11,7 @@ pub(super) struct Wave {
 }
 
 impl Wave {
-    fn flow(self, head: f64) -> f64 {
+    pub fn flow(self, head: f64) -> f64 {
         (self.head - head) / self.impedance
     }
 }
@@ -20,6 +20,10 @@ impl Wave {
 struct Reach {
     impedance: f64,
     loss: Loss,
+    /// The share of it that holds water, and so has friction.
+    wet: f64,
+    /// Its velocity head over the square of the discharge.
+    kinetic: f64,
     /// The discharges at its two ends. Those of neighbours differ only across a cavity.
     flows: [f64; 2],
     /// The characteristics that arrive at its two ends.
@@ -30,6 +34,7 @@ struct Reach {
 struct Point {
     x: f64,
     head: f64,
+    elevation: f64,
     floor: f64,
     cavity: f64,
 }
@@ -38,6 +43,8 @@ struct Point {
 pub(super) struct Line {
     points: Vec<Point>,
     reaches: Vec<Reach>,
+    /// The length that air has drained from each end, and that air's pressure head.
+    drained: [[f64; 2]; 2],
 }
 
 impl Line {
@@ -58,7 +65,7 @@ impl Line {
             let straight = start + (end - start) * x / pipe.length;
             let elevation = pipe.elevation.as_ref().map_or(straight, |profile| profile.at(x));
             let floor = if network.cavitation { elevation + VAPOUR_HEAD } else { f64::MIN };
-            Point { x, head: 0.0, floor, cavity: 0.0 }
+            Point { x, head: 0.0, elevation, floor, cavity: 0.0 }
         };
         let points: Vec<_> = places.iter().map(|x| point(x * stretch)).collect();
         let reach = |ends: &[Point]| {
@@ -66,10 +73,16 @@ impl Line {
             Reach {
                 impedance: pipe.wave_speed.at(middle) / (GRAVITY * pipe.area(middle)),
                 loss: pipe.loss(middle, ends[1].x - ends[0].x),
+                wet: 1.0,
+                kinetic: 0.5 / (GRAVITY * pipe.area(middle).powi(2)),
                 ..Reach::default()
             }
         };
-        Some(Self { reaches: points.windows(2).map(reach).collect(), points })
+        Some(Self {
+            reaches: points.windows(2).map(reach).collect(),
+            points,
+            drained: [[0.0; 2]; 2],
+        })
     }
 
     pub(super) fn reaches(&self) -> usize {
@@ -96,7 +109,7 @@ impl Line {
             // Friction takes the new flow times the old resistance, which is stable however strong.
             let leaving = |head: f64, flow: f64| Wave {
                 head: head + reach.impedance * flow,
-                impedance: reach.impedance + reach.loss.resistance(flow),
+                impedance: reach.impedance + reach.wet * reach.loss.resistance(flow),
             };
             reach.waves =
                 [leaving(ends[1].head, -reach.flows[1]), leaving(ends[0].head, reach.flows[0])];
@@ -105,6 +118,12 @@ impl Line {
         for i in 1..=last {
             let (left, right) = (self.reaches[i - 1].waves[1], self.reaches[i].waves[0]);
             let point = &mut self.points[i];
+            let through = (left.head - right.head) / (left.impedance + right.impedance);
+            point.head = left.head - left.impedance * through;
+            if point.cavity == 0.0 && point.head >= point.floor {
+                (self.reaches[i - 1].flows[1], self.reaches[i].flows[0]) = (through, through);
+                continue;
+            }
             let supply = left.flow(0.0) + right.flow(0.0) - point.cavity / time_step;
             let liquid = supply / (left.impedance.recip() + right.impedance.recip());
             point.head = liquid.max(point.floor);
@@ -124,6 +143,45 @@ impl Line {
         self.points[last + 1].head = last_head;
         self.reaches[0].flows[0] = -self.reaches[0].waves[0].flow(first_head);
         self.reaches[last].flows[1] = self.reaches[last].waves[1].flow(last_head);
+    }
+
+    /// Lets air of this pressure head stand in `length` metres at one end, and returns how far the
+    /// water's surface then lies below that end.
+    pub(super) fn drain(&mut self, end: usize, length: f64, pressure: f64) -> f64 {
+        let last = self.reaches.len();
+        let (whole, moved) = (self.points[last].x, length.max(self.drained[end][0]));
+        let from_end = |x: f64| if end == 0 { x } else { whole - x };
+        let (i, share) = self.locate(from_end(length.min(whole)));
+        let surface =
+            self.points[i].elevation * (1.0 - share) + self.points[i + 1].elevation * share;
+        let fall = (self.points[end * last].elevation - surface).max(0.0);
+        // In a pipe that climbs away, the air stays at the node.
+        let length = if fall > 0.0 { length } else { 0.0 };
+        self.drained[end] = [length, pressure];
+        for i in (0..last).map(|i| if end == 0 { i } else { last - 1 - i }) {
+            let [near, far] = [i + end, i + 1 - end].map(|point| from_end(self.points[point].x));
+            if near > moved {
+                break;
+            }
+            self.reaches[i].wet = ((far - length) / (far - near)).clamp(0.0, 1.0);
+        }
+        fall
+    }
+
+    /// The lowest and highest pressure head, less the velocity head where there is water.
+    pub(super) fn pressure_range(&self) -> [f64; 2] {
+        let widen = |[low, high]: [f64; 2], value: f64| {
+            [if value < low { value } else { low }, if value > high { value } else { high }]
+        };
+        let last = self.reaches.len() - 1;
+        let wet = self.drained[0][0]..=self.points[last + 1].x - self.drained[1][0];
+        let sides = self.reaches.iter().map(|reach| (reach, 0)).chain([(&self.reaches[last], 1)]);
+        let water = self.points.iter().zip(sides).filter(|(point, _)| wet.contains(&point.x));
+        let water = water.map(|(point, (reach, end))| {
+            point.head - point.elevation - reach.kinetic * reach.flows[end] * reach.flows[end]
+        });
+        let air = self.drained.iter().filter(|drained| drained[0] > 0.0).map(|drained| drained[1]);
+        water.chain(air).fold([f64::INFINITY, f64::NEG_INFINITY], widen)
     }
 
     pub(super) fn head_at(&self, x: f64) -> f64 {

@@ -4,12 +4,17 @@
 //! A pipe's travel time is rounded to whole steps; its impedance c/gS is not changed. Velocity head
 //! and convection are dropped, as the Allievi equations drop them.
 
+mod disc;
 mod line;
+mod pocket;
 mod steady;
 
+use crate::element::Memory;
 use crate::network::Link;
 use crate::{Error, Network, VAPOUR_HEAD};
-use line::Line;
+use disc::Disc;
+use line::{Line, Wave};
+use pocket::Pocket;
 
 /// A transient in progress, from the network's steady state.
 #[derive(Debug, Clone)]
@@ -20,6 +25,11 @@ pub struct Run<'a> {
     lines: Vec<Line>,
     nodes: Vec<Junction>,
     links: Vec<LinkState>,
+    pockets: Vec<Pocket>,
+    /// What arrives at the ends of each pipe in this step.
+    waves: Vec<[Wave; 2]>,
+    /// How far the water's surface lies below each end of each pipe, m.
+    falls: Vec<[f64; 2]>,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -34,8 +44,10 @@ struct Junction {
 #[derive(Debug, Clone, Copy)]
 struct LinkState {
     flow: f64,
-    stored: f64,
-    initial_head: f64,
+    /// The change of the flow in the last step.
+    change: f64,
+    memory: Memory,
+    disc: Disc,
 }
 
 impl<'a> Run<'a> {
@@ -44,7 +56,8 @@ impl<'a> Run<'a> {
         for (index, node) in network.nodes.iter().enumerate() {
             let piped = network.pipes.iter().any(|pipe| pipe.from == index || pipe.to == index);
             let links = network.links.iter().filter(|l| l.from == index || l.to == Some(index));
-            if node.reservoir.is_none() && (!piped || links.count() > 1) {
+            let elements = links.count() + usize::from(node.air_valve.is_some());
+            if node.reservoir.is_none() && (!piped || elements > 1) {
                 return Err(Error::UnsupportedNode(index));
             }
         }
@@ -57,10 +70,18 @@ impl<'a> Run<'a> {
             line.fill(heads[pipe.from], flow);
         }
         let links = (network.links.iter().zip(&flows[lines.len()..]))
-            .map(|(link, &flow)| LinkState { flow, stored: 0.0, initial_head: heads[link.from] })
+            .map(|(link, &flow)| LinkState {
+                flow,
+                change: 0.0,
+                memory: Memory::at_rest(heads[link.from]),
+                disc: Disc::new(flow),
+            })
             .collect();
         let nodes = heads.iter().map(|&head| Junction { head, ..Junction::default() }).collect();
-        Ok(Self { network, time_step, steps: 0, lines, nodes, links })
+        let pockets =
+            (0..network.nodes.len()).filter_map(|node| Pocket::at(network, node)).collect();
+        let (waves, falls) = (vec![Default::default(); lines.len()], vec![[0.0; 2]; lines.len()]);
+        Ok(Self { network, time_step, steps: 0, lines, nodes, links, pockets, waves, falls })
     }
 
     /// Advances by one time step.
@@ -70,17 +91,26 @@ impl<'a> Run<'a> {
         for (junction, node) in self.nodes.iter_mut().zip(&network.nodes) {
             (junction.supply, junction.admittance) = (-node.outflow(time), 0.0);
         }
-        for (line, pipe) in self.lines.iter_mut().zip(&network.pipes) {
-            for (node, end) in [pipe.from, pipe.to].into_iter().zip(line.advance(self.time_step)) {
-                self.nodes[node].supply += end.head / end.impedance;
-                self.nodes[node].admittance += end.impedance.recip();
+        for (index, (line, pipe)) in self.lines.iter_mut().zip(&network.pipes).enumerate() {
+            self.waves[index] = line.advance(self.time_step);
+            for (end, node) in [pipe.from, pipe.to].into_iter().enumerate() {
+                let wave = &mut self.waves[index][end];
+                wave.head += self.falls[index][end];
+                self.nodes[node].supply += wave.head / wave.impedance;
+                self.nodes[node].admittance += wave.impedance.recip();
             }
         }
         for (index, link) in network.links.iter().enumerate() {
+            let LinkState { flow, change, memory, .. } = &mut self.links[index];
+            memory.speed =
+                link.element.speed_after(time, self.time_step, memory.speed, *flow + 0.5 * *change);
             let flow = self.link_flow(link, self.links[index]);
             let state = &mut self.links[index];
-            state.stored += 0.5 * self.time_step * (state.flow + flow);
-            state.flow = flow;
+            state.memory.stored += 0.5 * self.time_step * (state.flow + flow);
+            if let Some(late) = link.element.late_disc {
+                state.disc.follow(late, time, self.time_step, [state.flow, flow]);
+            }
+            (state.flow, state.change) = (flow, flow - state.flow);
             self.nodes[link.from].supply -= flow;
             if let Some(to) = link.to {
                 self.nodes[to].supply += flow;
@@ -95,8 +125,26 @@ impl<'a> Run<'a> {
                 junction.cavity = (junction.cavity + growth).max(0.0);
             }
         }
-        for (line, pipe) in self.lines.iter_mut().zip(&network.pipes) {
-            line.close([self.nodes[pipe.from].head, self.nodes[pipe.to].head]);
+        for pocket in &mut self.pockets {
+            let junction = &mut self.nodes[pocket.node];
+            (junction.head, junction.cavity) = (pocket.advance(junction, self.time_step), 0.0);
+        }
+        for ((line, pipe), falls) in self.lines.iter_mut().zip(&network.pipes).zip(&self.falls) {
+            line.close([
+                self.nodes[pipe.from].head - falls[0],
+                self.nodes[pipe.to].head - falls[1],
+            ]);
+        }
+        for pocket in &mut self.pockets {
+            let head = self.nodes[pocket.node].head;
+            let pressure = head - network.nodes[pocket.node].elevation;
+            let leaving =
+                |pipe: usize, end: usize| -self.time_step * self.waves[pipe][end].flow(head);
+            for &(pipe, end, air) in pocket.share_out(leaving) {
+                let own = &network.pipes[pipe];
+                let length = air / own.area(end as f64 * own.length);
+                self.falls[pipe][end] = self.lines[pipe].drain(end, length, pressure);
+            }
         }
     }
 
@@ -115,14 +163,15 @@ impl<'a> Run<'a> {
     fn link_flow(&self, link: &Link, state: LinkState) -> f64 {
         let (element, time) = (&link.element, self.time());
         let surplus = |flow: f64| {
-            let stored = state.stored + 0.5 * self.time_step * (state.flow + flow);
+            let stored = state.memory.stored + 0.5 * self.time_step * (state.flow + flow);
             let behind =
                 link.to.map_or(self.network.back_head(link), |to| self.head_drawing(to, -flow));
             self.head_drawing(link.from, flow)
                 - behind
-                - element.head_drop(time, flow, stored, state.initial_head)
+                - element.head_drop(time, flow, Memory { stored, ..state.memory })
         };
-        if element.is_shut(time) || (element.is_one_way() && surplus(0.0) <= 0.0) {
+        let held_open = element.late_disc.is_some() && state.disc.is_open(time);
+        if element.is_shut(time) || (element.is_one_way() && !held_open && surplus(0.0) <= 0.0) {
             return 0.0;
         }
         let mut reach = 1e-6;
@@ -153,6 +202,17 @@ impl<'a> Run<'a> {
     /// The vapour at a node, m³.
     pub fn node_cavity(&self, node: usize) -> f64 {
         self.nodes[node].cavity
+    }
+
+    /// The air that air valves have let in and not yet out, m³.
+    pub fn air(&self) -> f64 {
+        self.pockets.iter().map(|pocket| pocket.volume).sum()
+    }
+
+    /// The lowest and highest pressure head along a pipe now, m. It is the head less the elevation
+    /// and the velocity head, or that of the air in a drained length.
+    pub fn pressure_range(&self, pipe: usize) -> [f64; 2] {
+        self.lines[pipe].pressure_range()
     }
 
     /// The head `x` metres along a pipe, m.

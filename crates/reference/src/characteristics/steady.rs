@@ -1,6 +1,7 @@
 //! The steady state, by Newton's method on all heads and flows with a dense matrix.
 
 use super::line::Line;
+use crate::element::Memory;
 use crate::{Error, Network};
 
 /// The nodes' heads, then the pipes' flows, then the elements' flows.
@@ -45,7 +46,7 @@ fn newton(network: &Network, lines: &[Line], shut: &[bool]) -> Option<Vec<f64>> 
         let first_link = nodes + lines.len();
         for (i, link) in network.links.iter().enumerate().filter(|&(i, _)| !shut[i]) {
             let behind = if link.to.is_some() { 0.0 } else { network.back_head(link) };
-            let loss = |flow| behind + link.element.head_drop(0.0, flow, 0.0, 0.0);
+            let loss = |flow| behind + link.element.head_drop(0.0, flow, Memory::at_rest(0.0));
             join(first_link + i, link.from, link.to, &loss);
         }
         let fix = |row: &mut [f64], unknown: usize, value: f64| {
