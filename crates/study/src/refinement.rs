@@ -160,14 +160,12 @@ impl Refinement {
     }
 }
 
-/// The travel time of the pipe that rings, s. With no slam, that is the shortest between a pump or
-/// valve and a store such as a vessel: even an ideal check valve sets it ringing.
+/// The travel time of the shortest pipe that rings, s: from a slam, or between a pump or valve and
+/// a store such as a vessel, where even an ideal check valve sets it ringing.
 fn ringing_crossing(rest: &AtRest, outcome: &Outcome) -> Option<f64> {
     let crossings = rest.layout.pipes.iter().map(|pipe| pipe.length_m / pipe.wave_speed_m_s);
-    if outcome.resolving_step.is_finite() {
-        let rings = |crossing: &f64| (0.25..1.001).contains(&(crossing / outcome.resolving_step));
-        return crossings.filter(rings).reduce(f64::max);
-    }
+    let rings = |crossing: &f64| (0.25..1.001).contains(&(crossing / outcome.resolving_step));
+    let slammed = crossings.clone().filter(rings).reduce(f64::max);
     let system = &rest.study.system;
     let [mut shuts, mut stores] = [(); 2].map(|()| vec![false; system.nodes.len()]);
     for device in &system.devices {
@@ -179,5 +177,5 @@ fn ringing_crossing(rest: &AtRest, outcome: &Outcome) -> Option<f64> {
     let closed_in = system.pipes.iter().zip(crossings).filter(|(pipe, _)| {
         shuts[pipe.from] && stores[pipe.to] || shuts[pipe.to] && stores[pipe.from]
     });
-    closed_in.map(|(_, crossing)| crossing).reduce(f64::min)
+    closed_in.map(|(_, crossing)| crossing).chain(slammed).reduce(f64::min)
 }
