@@ -1,7 +1,7 @@
 //! Benchmarks on one pipe: `tests/cases/end-valve.toml`, with its valve moving.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::Result;
@@ -25,23 +25,43 @@ fn case() -> PathBuf {
     shell::root().join("tests/cases/end-valve.toml")
 }
 
+/// Nanoseconds an update for the floor, on this many cells and steps.
+fn bare(floor: &Path, cells: &str, steps: &str) -> Result<f64> {
+    peer::figure(Command::new(floor).args([cells, steps]), "ns_per_update")
+}
+
 pub fn floor(bench: &mut Bench) -> Result<()> {
     let floor = peer::floor(bench)?;
     let costs = bench.best(|| {
-        let bare = peer::figure(Command::new(&floor).args(["10000", "60000"]), "ns_per_update")?;
-        Ok([bench.runner.run(&case(), 1, &TEN_THOUSAND)?.update, bare])
+        Ok([bench.runner.run(&case(), 1, &TEN_THOUSAND)?.update, bare(&floor, "10000", "60000")?])
     })?;
-    bench.ratio("cell update on 10,000 cells / the floor's", costs, "ns", AtMost(3.0));
+    bench.ratio("an update on 10,000 cells / the floor's", costs, "ns", AtMost(1.5));
     Ok(())
 }
 
 pub fn million(bench: &mut Bench) -> Result<()> {
-    let [large, small, megabytes] = bench.best(|| {
-        let large = bench.runner.run(&case(), 1, &MILLION)?;
-        Ok([large.update, bench.runner.run(&case(), 1, &TEN_THOUSAND)?.update, large.megabytes])
+    let floor = peer::floor(bench)?;
+    let [ours, theirs, megabytes] = bench.best(|| {
+        let cost = bench.runner.run(&case(), 1, &MILLION)?;
+        Ok([cost.update, bare(&floor, "1000000", "1000")?, cost.megabytes])
     })?;
-    bench.ratio("cell update on a million cells / on 10,000", [large, small], "ns", AtMost(1.3));
+    bench.ratio("an update on a million cells / the floor's", [ours, theirs], "ns", AtMost(2.0));
     bench.figure("bytes a cell on a million cells", megabytes, AtMost(200.0), "the whole process");
+    Ok(())
+}
+
+pub fn reflection(bench: &mut Bench) -> Result<()> {
+    let (floor, cone) = (peer::floor(bench)?, shell::root().join("tests/cases/cone-4.toml"));
+    let update = |balanced| {
+        let settings = ["run.cells=2000", "run.scheme=reflection", balanced];
+        bench.runner.run(&cone, 1, &settings).map(|cost| cost.update)
+    };
+    let [published, balanced, bare] = bench.best(|| {
+        let bare = bare(&floor, "10000", "60000")?;
+        Ok([update("run.balanced=false")?, update("run.balanced=true")?, bare])
+    })?;
+    bench.ratio("reflection as published / the floor", [published, bare], "ns", AtMost(15.0));
+    bench.ratio("reflection balanced at order 2 / the floor", [balanced, bare], "ns", AtMost(45.0));
     Ok(())
 }
 

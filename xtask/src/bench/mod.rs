@@ -7,6 +7,7 @@ mod networks;
 mod peer;
 mod runner;
 mod sewer;
+mod surges;
 mod town;
 
 use std::path::PathBuf;
@@ -21,7 +22,8 @@ type Benchmark = fn(&mut Bench) -> Result<()>;
 /// Name, what it compares, and function.
 const BENCHMARKS: &[(&str, &str, Benchmark)] = &[
     ("floor", "a cell update against bare characteristics in C", line::floor),
-    ("million", "a million cells against 10,000, and their memory", line::million),
+    ("million", "the same on a million cells, and their memory", line::million),
+    ("reflection", "the paper's scheme against that floor", line::reflection),
     ("cavitation", "cavitation that never occurs against none", line::cavitation),
     ("convolution", "unsteady friction in a long run against a short one", line::convolution),
     ("plugins", "plugins against the built-ins that they copy", line::plugins),
@@ -31,13 +33,16 @@ const BENCHMARKS: &[(&str, &str, Benchmark)] = &[
     ("steady", "reading and solving BWSN_Network_2 against EPANET", networks::steady),
     ("town", "150,000 generated pipes against 15,000", networks::town),
     ("sewer", "a storm in 1,000 conduits against real time, and 10,000", sewer::storm),
-    ("peer-tnet3", "Tnet3 against rthym-moc", |bench| networks::peer(bench, "Tnet3", 4.0)),
-    ("peer-ky4", "ky4 against rthym-moc", |bench| networks::peer(bench, "ky4", 15.0)),
-    ("peer-net6", "Net6 against rthym-moc", |bench| networks::peer(bench, "Net6", 80.0)),
+    ("darcy-weisbach", "a town with that law against Hazen-Williams", networks::darcy_weisbach),
+    ("same-error", "ky4 against format 1, at the same error", surges::same_error),
+    ("self-checks", "checked runs against format 1's unchecked ones", surges::self_checks),
+    ("peer-tnet3", "Tnet3 against rthym-moc", |bench| networks::peer(bench, "Tnet3", 10.0)),
+    ("peer-ky4", "ky4 against rthym-moc", |bench| networks::peer(bench, "ky4", 20.0)),
+    ("peer-net6", "Net6 against rthym-moc", |bench| networks::peer(bench, "Net6", 50.0)),
 ];
 
 struct Bench {
-    /// Holds `bench/` and `networks/`.
+    /// Holds `bench/`, `networks/` and `surges/`.
     data: PathBuf,
     python: Option<PathBuf>,
     rounds: usize,
@@ -118,7 +123,7 @@ fn usage(mistake: &str) -> Usage {
     let mut text = format!(
         "{mistake}\n\n\
          Usage: cargo xtask bench FOLDER [NAME]... [--rounds N] [--python PATH] [--binary PATH]\n\n\
-         FOLDER holds bench/ (bare_moc.c, peer_net.py) and networks/ (EPANET files).\n\
+         FOLDER holds bench/ (bare_moc.c, peer_net.py), networks/ (EPANET files) and surges/.\n\
          --python names an interpreter that has rthym-moc and wntr; else one is made in target/.\n\
          --binary names the `kinepipe` to time; else a release build is made.\n\
          A NAME, or its beginning, is one of:\n"

@@ -8,7 +8,8 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use super::Target::{AtLeast, AtMost};
-use super::{Bench, peer, town};
+use super::town::{self, Law};
+use super::{Bench, peer};
 
 const TWENTY_SECONDS: [&str; 2] = ["run.duration=20", "run.time_step=0.01"];
 
@@ -59,7 +60,8 @@ pub fn peer(bench: &mut Bench, name: &str, target: f64) -> Result<()> {
         ])
     })?;
     bench.ratio(&format!("{name}, rthym-moc / Kinepipe"), [theirs, still], "s", AtLeast(target));
-    bench.ratio(&format!("{name}, with an event / at rest"), [moving, still], "s", AtMost(2.0));
+    let label = format!("{name}, the same with an event");
+    bench.ratio(&label, [theirs, moving], "s", AtLeast(target / 2.0));
     Ok(())
 }
 
@@ -87,15 +89,31 @@ pub fn steady(bench: &mut Bench) -> Result<()> {
     Ok(())
 }
 
-pub fn town(bench: &mut Bench) -> Result<()> {
-    let generate = |pipes: usize| -> Result<_> {
-        let file = bench.runner.scratch(&format!("town-{pipes}.inp"));
-        town::write(pipes, BufWriter::new(File::create(&file)?))?;
-        Ok((hydrants(&file)?, file))
+/// A generated town, and the settings of five seconds in it with an event.
+fn generate(bench: &Bench, pipes: usize, law: Law) -> Result<(PathBuf, Vec<String>)> {
+    let file = bench.runner.scratch(&format!("town-{pipes}-{law:?}.inp"));
+    town::write(pipes, law, BufWriter::new(File::create(&file)?))?;
+    let mut settings = hydrants(&file)?;
+    settings.extend(["run.duration=5", "run.time_step=0.01"].map(String::from));
+    Ok((file, settings))
+}
+
+pub fn darcy_weisbach(bench: &mut Bench) -> Result<()> {
+    let darcy = generate(bench, 5000, Law::DarcyWeisbach)?;
+    let hazen = generate(bench, 5000, Law::HazenWilliams)?;
+    let solve = |(file, settings): &(PathBuf, Vec<String>)| {
+        bench.runner.run(file, 1, &with(&[], settings)).map(|cost| cost.solve_seconds)
     };
-    let (large, small) = (generate(150_000)?, generate(15_000)?);
-    let run = |(hydrants, file): &(Vec<String>, PathBuf)| {
-        bench.runner.run(file, 1, &with(&["run.duration=5", "run.time_step=0.01"], hydrants))
+    let times = bench.best(|| Ok([solve(&darcy)?, solve(&hazen)?]))?;
+    bench.ratio("5,000 pipes, Darcy-Weisbach / Hazen-Williams", times, "s", AtMost(1.5));
+    Ok(())
+}
+
+pub fn town(bench: &mut Bench) -> Result<()> {
+    let large = generate(bench, 150_000, Law::HazenWilliams)?;
+    let small = generate(bench, 15_000, Law::HazenWilliams)?;
+    let run = |(file, settings): &(PathBuf, Vec<String>)| {
+        bench.runner.run(file, 1, &with(&[], settings))
     };
     let [large, small, large_memory, small_memory] = bench.best(|| {
         let (large, small) = (run(&large)?, run(&small)?);

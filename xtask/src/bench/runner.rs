@@ -45,15 +45,24 @@ impl Runner {
         self.measure(self.command("run", file, settings).arg(format!("--threads={threads}")))
     }
 
+    /// The results of the last command.
+    pub fn results(&self) -> PathBuf {
+        self.scratch("results")
+    }
+
+    /// A command in format 2, unless `settings` say otherwise.
     pub fn command(&self, verb: &str, file: &Path, settings: &[&str]) -> Command {
         let mut command = Command::new(&self.binary);
-        command.arg(verb).arg(file).args(settings.iter().flat_map(|setting| ["--set", setting]));
+        command.arg(verb).arg(file).args(["--set", "format=2"]);
+        command.args(settings.iter().flat_map(|setting| ["--set", setting]));
         command
     }
 
     pub fn measure(&self, command: &mut Command) -> Result<Cost> {
-        let folder = TempDir::new_in(self.scratch.path())?;
-        let (out, log) = (folder.path().join("out"), folder.path().join("log"));
+        let (out, log) = (self.results(), self.scratch("log"));
+        if out.exists() {
+            fs::remove_dir_all(&out)?;
+        }
         command.arg("--out").arg(&out).stdout(Stdio::null()).stderr(fs::File::create(&log)?);
         let start = Instant::now();
         let mut child =

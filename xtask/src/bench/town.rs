@@ -6,13 +6,25 @@
 
 use std::io::{Result, Write};
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Law {
+    HazenWilliams,
+    DarcyWeisbach,
+}
+
 /// Writes a town of exactly `pipes` pipes, a few thousand or more.
-pub fn write(pipes: usize, mut file: impl Write) -> Result<()> {
+pub fn write(pipes: usize, law: Law, mut file: impl Write) -> Result<()> {
     let mut random = fastrand::Rng::with_seed(1);
     let side = (pipes as f64 / 1.25).sqrt() as usize;
     let lattice = || (0..side * side).map(|node| (node, node / side, node % side));
     let sources = || lattice().filter(|(_, row, column)| row % 50 == 20 && column % 50 == 20);
     let is_trunk = |line: usize| line.is_multiple_of(10);
+
+    // Hazen and Williams's C, or the millimetres of about as rough a wall.
+    let roughness = |c: u32| match law {
+        Law::HazenWilliams => f64::from(c),
+        Law::DarcyWeisbach => f64::from(142 - c) / 40.0,
+    };
 
     writeln!(file, "[JUNCTIONS]")?;
     for (node, row, column) in lattice() {
@@ -27,7 +39,7 @@ pub fn write(pipes: usize, mut file: impl Write) -> Result<()> {
 
     writeln!(file, "[PIPES]")?;
     for (node, ..) in sources() {
-        writeln!(file, "S{node} R{node} J{node} 500 600 130")?;
+        writeln!(file, "S{node} R{node} J{node} 500 600 {}", roughness(130))?;
     }
     let mut cross_streets: Vec<_> =
         (side..side * side).filter(|node| !is_trunk(node % side)).collect();
@@ -39,10 +51,12 @@ pub fn write(pipes: usize, mut file: impl Write) -> Result<()> {
     for (pipe, (from, to, trunk)) in links.take(pipes - sources().count()).enumerate() {
         let (shortest, spread) = if random.f64() < 0.08 { (0.3, 30.0_f64) } else { (20.0, 20.0) };
         let (length, bore) = (shortest * spread.powf(random.f64()), if trunk { 400 } else { 150 });
-        writeln!(file, "P{pipe} J{from} J{to} {length:.2} {bore} {}", random.u32(100..=140))?;
+        let roughness = roughness(random.u32(100..=140));
+        writeln!(file, "P{pipe} J{from} J{to} {length:.2} {bore} {roughness}")?;
     }
 
-    writeln!(file, "[OPTIONS]\nUnits LPS\nHeadloss H-W\n[COORDINATES]")?;
+    let headloss = if law == Law::HazenWilliams { "H-W" } else { "D-W" };
+    writeln!(file, "[OPTIONS]\nUnits LPS\nHeadloss {headloss}\n[COORDINATES]")?;
     for (node, row, column) in lattice() {
         writeln!(file, "J{node} {} {}", 100 * column, 100 * row)?;
     }
