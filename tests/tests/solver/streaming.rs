@@ -117,6 +117,27 @@ fn creep_unsteady_friction_and_a_varying_wall_give_what_finite_volumes_give() {
 }
 
 #[test]
+fn a_large_run_takes_its_friction_in_strides_and_stays_within_a_centimetre() {
+    // A long pipe of its own makes the run large, and does nothing else.
+    let keys = r#"diameter = 0.5, wave_speed = 1000, friction = { law = "hazen-williams", c = 100 }"#;
+    for velocity in [0.1, 2.0] {
+        let small = || {
+            Sketch::new(10.0, 0.01)
+                .pipe_with("lake", "end", 1003.0, keys)
+                .reservoir("lake", 400.0)
+                .outflow("end", format!("[[0.1, {}], [0.2, 0]]", velocity * circle_area(0.5)))
+        };
+        let large = small().pipe_with("lake", "far", 30_000.0, keys);
+        let [small, large] =
+            [small(), large].map(|case| solve(case, &[SECOND, "run.time_step=0.01"]).series);
+        let [small, large] = [&small, &large].map(|run| run.between("end.head_m", 0.0, 10.0));
+        let gaps: Vec<_> = small.iter().zip(&large).map(|(a, b)| (a - b).abs()).collect();
+        assert!(highest(&gaps) < 0.01, "{velocity}: {}", highest(&gaps));
+        assert!(highest(&gaps) > 0.0);
+    }
+}
+
+#[test]
 fn free_gas_slows_a_small_wave_as_the_pressure_says() {
     for head in [10.0, 30.0, 90.0] {
         let keys =

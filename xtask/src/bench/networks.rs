@@ -112,9 +112,8 @@ pub fn darcy_weisbach(bench: &mut Bench) -> Result<()> {
 pub fn town(bench: &mut Bench) -> Result<()> {
     let large = generate(bench, 150_000, Law::HazenWilliams)?;
     let small = generate(bench, 15_000, Law::HazenWilliams)?;
-    let run = |(file, settings): &(PathBuf, Vec<String>)| {
-        bench.runner.run(file, 1, &with(&[], settings))
-    };
+    let run =
+        |(file, settings): &(PathBuf, Vec<String>)| bench.runner.run(file, 1, &with(&[], settings));
     let [large, small, large_memory, small_memory] = bench.best(|| {
         let (large, small) = (run(&large)?, run(&small)?);
         Ok([large.seconds, small.seconds, large.megabytes, small.megabytes])

@@ -15,7 +15,8 @@ fn case(bench: &Bench, name: &str) -> PathBuf {
 
 /// Each row's numbers in these columns, by the name in its first.
 fn table<const N: usize>(file: &Path, columns: [&str; N]) -> Result<HashMap<String, [f64; N]>> {
-    let text = fs::read_to_string(file).with_context(|| format!("cannot read {}", file.display()))?;
+    let text =
+        fs::read_to_string(file).with_context(|| format!("cannot read {}", file.display()))?;
     let mut rows = text.lines().map(|line| line.split(',').collect::<Vec<_>>());
     let header = rows.next().unwrap_or_default();
     let columns = columns.map(|column| header.iter().position(|&name| name == column));

@@ -10,12 +10,15 @@
 const LEAST_SLOPE: f64 = 1e-3;
 /// A pump at rest is flat at no flow. A parabola has the least slope at this share of its design.
 const NEAR_NO_FLOW: f64 = 2e-3;
+/// The most that format 1's lag takes off a pump on a falling stretch, m.
+const TRACE: f64 = 0.003;
 /// The samples of a curve in one design discharge.
 const SAMPLES: i32 = 128;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Lag {
     least_slope: f64,
+    trace: f64,
     near_no_flow: f64,
     /// The lowest and highest discharge at which the curve is flat or rises at rated speed.
     stretch: Option<[f64; 2]>,
@@ -30,7 +33,8 @@ impl Lag {
         let (least_slope, spacing) =
             (LEAST_SLOPE * head(0.0) / design, design / f64::from(SAMPLES));
         let near_no_flow = NEAR_NO_FLOW * design;
-        let mut lag = Self { least_slope, near_no_flow, stretch: None, rise: 0.0, hump: 0.0 };
+        let mut lag =
+            Self { least_slope, trace: 0.0, near_no_flow, stretch: None, rise: 0.0, hump: 0.0 };
         for sample in -SAMPLES..2 * SAMPLES {
             let discharge = f64::from(sample) * spacing;
             let gain = head(discharge + spacing) - head(discharge);
@@ -44,6 +48,11 @@ impl Lag {
             }
         }
         lag
+    }
+
+    /// Before a trip in format 1, whose stored numbers hold the least slope at every discharge.
+    pub(super) fn with_a_trace(self) -> Self {
+        Self { trace: TRACE, ..self }
     }
 
     /// After a trip in format 1, whose stored numbers hold a lag at every discharge. It is at most
@@ -66,9 +75,13 @@ impl Lag {
         let (slope, limit) = (1.5 * self.rise * speed.abs(), self.hump * speed * speed);
         let wanted = slope * change;
         let slope = if wanted.abs() < limit { slope * inside } else { 0.0 };
+        let rest = self.least_slope * (discharge - last - change - trickle);
+        let counted = if rest.abs() < self.trace { 1.0 } else { inside + still };
         (
-            wanted.clamp(-limit, limit) + self.least_slope * (change + trickle),
-            slope + self.least_slope * (inside + still),
+            wanted.clamp(-limit, limit)
+                + self.least_slope * (change + trickle)
+                + rest.clamp(-self.trace, self.trace),
+            slope + self.least_slope * counted,
         )
     }
 }

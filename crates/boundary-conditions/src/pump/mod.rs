@@ -144,6 +144,7 @@ impl Pump {
         let (speed, last) = (self.last_speed, self.last_discharge);
         let tripped = self.rotor.as_ref().and_then(|rotor| Some((rotor, rotor.suter_point(step)?)));
         match tripped {
+            None if step.format == 1 => self.lag.with_a_trace().head(speed, last, discharge),
             None => self.lag.head(speed, last, discharge),
             Some((_, rated)) if step.format == 1 => {
                 self.lag.at_every_discharge(rated).head(speed, last, discharge)

@@ -33,6 +33,9 @@ use crate::sharing::share;
 /// A row takes pipes until it has this many blocks, which fit in the second-level cache.
 const BLOCKS_IN_A_ROW: usize = 512;
 
+/// Below this many sites a run is brief, and takes its friction at every step.
+const SITES_OF_A_LARGE_RUN: usize = 2500;
+
 /// The streaming scheme.
 #[derive(Debug, Clone, Copy)]
 pub struct Streaming;
@@ -99,6 +102,7 @@ impl<'a> Rows<'a> {
             lines.iter().enumerate().map(member).collect::<Result<Vec<_>, Remark>>()?;
         let family = |member: &Member| member.uniform.as_ref().map(|uniform| uniform.0);
         members.sort_by_key(family);
+        let sites: usize = members.iter().map(|member| member.lattice.sites).sum();
 
         let (mut rows, mut places) = (Vec::new(), vec![(0, 0); lines.len()]);
         let mut members = members.into_iter().peekable();
@@ -114,6 +118,9 @@ impl<'a> Rows<'a> {
                 own.push(member);
             }
             rows.push(Row::new(own, options)?);
+        }
+        if sites >= SITES_OF_A_LARGE_RUN {
+            rows.iter_mut().for_each(Row::allow_strides);
         }
         let grade_lines = lines.iter().map(Line::grade_line).collect::<Result<_, _>>()?;
         let mut rows =

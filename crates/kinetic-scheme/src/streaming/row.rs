@@ -1,12 +1,14 @@
 //! A row of pipes that stream together, and that stays in the cache while it takes a step.
 
+use std::ops::Range;
+
 use kinepipe_model::real::{Double, LANES, Real};
 use kinepipe_model::{PipeFriction, with_width};
 
 use super::detailed::{Blocks, Detailed};
 use super::ends::{End, Ends};
 use super::lattice::Lattice;
-use super::uniform::{self, Constants, Family, GROUP};
+use super::uniform::{self, Constants, Family, GROUP, STRIDE};
 use super::waves::Waves;
 use crate::cavities::{Cavities, Law};
 use crate::envelope::{Envelopes, Point};
@@ -60,6 +62,9 @@ pub(super) struct Row<'a> {
     family: Option<Family>,
     waves: Waves,
     constants: Vec<Constants>,
+    /// The sites of each pipe that takes strides, and the wave that ends that.
+    striding: Vec<(Range<usize>, f64)>,
+    steps: usize,
     uptakes: Vec<f64>,
     cavities: Vec<Cavities>,
     envelopes: Envelopes<f32>,
@@ -80,6 +85,8 @@ impl<'a> Row<'a> {
             family: members[0].uniform.as_ref().map(|uniform| uniform.0),
             waves: Waves::new(blocks),
             constants: vec![Constants::default(); blocks / GROUP],
+            striding: Vec::new(),
+            steps: 0,
             uptakes: vec![1.0; blocks],
             cavities: Vec::with_capacity(blocks),
             envelopes: Envelopes::closed(blocks),
@@ -162,6 +169,31 @@ impl<'a> Row<'a> {
         Ok(())
     }
 
+    /// Lets its pipes take strides until a high wave enters them.
+    pub fn allow_strides(&mut self) {
+        let Some(family) = self.family else { return };
+        self.constants.iter_mut().for_each(|constants| constants.strides = [true; GROUP]);
+        for &Placed { first, ref lattice, .. } in &self.pipes {
+            let block = first / LANES;
+            let wave = self.constants[block / GROUP].highest_low_wave(block % GROUP, family);
+            self.striding.push((first..first + lattice.sites, wave.unwrap_or(0.0)));
+        }
+        self.end_strides();
+    }
+
+    fn end_strides(&mut self) {
+        let [a, b] = self.waves.get();
+        self.striding.retain(|(sites, highest)| {
+            let low = a[sites.start].abs().max(b[sites.end - 1].abs()) < *highest;
+            if !low {
+                for block in sites.start / LANES..sites.end.div_ceil(LANES) {
+                    self.constants[block / GROUP].strides[block % GROUP] = false;
+                }
+            }
+            low
+        });
+    }
+
     pub fn offer(&self, ports: &mut [[Port; 2]]) {
         for [from, to] in &self.ends {
             from.offer(0, ports);
@@ -219,7 +251,8 @@ impl<'a> Row<'a> {
         let constants = (&mut self.constants[..], self.cavities.as_chunks_mut().0);
         let columns =
             (((a, b), constants), (extremes.as_chunks_mut().0, moments.as_chunks_mut().0));
-        let given = [time, self.pipes[0].line.fluid.gravity];
+        self.steps += 1;
+        let given = (time, self.pipes[0].line.fluid.gravity, self.steps.is_multiple_of(STRIDE));
         share(
             columns,
             0,
@@ -234,7 +267,11 @@ impl<'a> Row<'a> {
                 });
                 0.0
             },
-        )
+        );
+        if given.2 {
+            self.end_strides();
+        }
+        0.0
     }
 
     fn collide_detailed(&mut self, step: &Step, options: &Options) -> Result<f64, Remark> {
@@ -291,7 +328,7 @@ impl<'a> Row<'a> {
                 let (block, difference) = (site / LANES % GROUP, a[site] - b[site]);
                 let (constants, family) =
                     (&self.constants[site / LANES / GROUP], family.unwrap_or(Family::Quadratic));
-                let d = constants.friction(block..block + 1, family, difference.narrow())[1];
+                let d = constants.friction(block..block + 1, family, difference.narrow());
                 pipe.line.discharge + (difference + d.highest()) / pipe.impedance
             }
         };

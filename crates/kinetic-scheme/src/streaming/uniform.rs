@@ -2,6 +2,9 @@
 //!
 //! Friction is worked out in single precision. It moves as much out of a as into b, so the water is
 //! kept in double precision, and the steady flow's own loss cancels to the last bit.
+//!
+//! It is most of the work. So in a large run, a pipe whose waves are low takes the friction of
+//! [`STRIDE`] steps at once, for as long as that moves no wave by more than [`RIPPLE`].
 
 use std::ops::Range;
 
@@ -24,9 +27,15 @@ pub(super) enum Family {
 /// The blocks whose friction is worked out together, so that their long formulas overlap.
 pub(super) const GROUP: usize = 4;
 
+pub(super) const STRIDE: usize = 4;
+/// m.
+const RIPPLE: f64 = 0.01;
+/// Nor may it take more than this share off a wave.
+const RIPPLE_SHARE: f64 = 0.01;
+
 /// The constants of a group of blocks. A block never holds more than one pipe.
 #[derive(Debug, Clone, Copy, Default)]
-#[repr(C, align(64))]
+#[repr(C, align(32))]
 pub(super) struct Constants {
     /// The steady velocity, and g/c: what a metre of a − b adds to it.
     velocity: [f32; GROUP],
@@ -40,6 +49,8 @@ pub(super) struct Constants {
     steady_loss: [f32; GROUP],
     /// Each block's [`Cavities::trigger`].
     pub triggers: [f32; GROUP],
+    /// Whether it takes its friction only once in a stride.
+    pub strides: [bool; GROUP],
 }
 
 type Groups<'a, T> = &'a mut [[T; GROUP]];
@@ -95,6 +106,16 @@ impl Constants {
         self.triggers[block] = f32::INFINITY;
     }
 
+    /// The highest wave under which a block may take strides, if any, m.
+    pub fn highest_low_wave(&self, block: usize, family: Family) -> Option<f64> {
+        // Two such waves can meet, and add to the steady flow.
+        let both = 2.0 * f64::from(self.velocity[block].signum());
+        (0..12).map(|halvings| 1024.0 * 0.5_f64.powi(halvings)).find(|&wave| {
+            let d = self.friction(block..block + 1, family, (both * wave).narrow());
+            STRIDE as f64 * d.highest().abs() <= RIPPLE.min(RIPPLE_SHARE * 2.0 * wave)
+        })
+    }
+
     /// Half a site's head loss at a velocity, and its derivative.
     #[inline(always)]
     fn half_loss<R: Real<Element = f32>>(
@@ -118,69 +139,78 @@ impl Constants {
         [loss + power[0] * secant * velocity, slope + power[0] * tangent]
     }
 
-    /// The velocity at sites whose a − b is this, and d, what friction moves from a to b there.
+    /// The velocity at sites whose a − b is this.
+    #[inline(always)]
+    fn velocity<R: Real<Element = f32>>(&self, blocks: Range<usize>, difference: R) -> R {
+        difference * difference.spread(&self.per_head[blocks.clone()])
+            + difference.spread(&self.velocity[blocks])
+    }
+
+    /// d, what a step's friction moves from a to b there.
     #[inline(always)]
     pub fn friction<R: Real<Element = f32>>(
         &self,
         blocks: Range<usize>,
         family: Family,
         difference: R,
-    ) -> [R; 2] {
+    ) -> R {
         let per_head = difference.spread(&self.per_head[blocks.clone()]);
-        let velocity = difference * per_head + difference.spread(&self.velocity[blocks.clone()]);
+        let velocity = self.velocity(blocks.clone(), difference);
         let [loss, slope] = self.half_loss(blocks.clone(), family, velocity);
-        [velocity, (loss - loss.spread(&self.steady_loss[blocks])) / (slope * per_head + 1.0)]
+        (loss - loss.spread(&self.steady_loss[blocks])) / (slope * per_head + 1.0)
     }
 }
 
-/// Collides the sites of some groups. `uptakes` are their blocks' 2Δt/B.
+/// Collides the sites of some groups. `uptakes` are their blocks' 2Δt/B. A stride may `end` here.
 #[inline(always)]
 pub(super) fn collide<D: Double>(
     zero: D,
     family: Family,
     (((forward, backward), (constants, cavities)), (extremes, moments)): Columns,
     uptakes: &[[f64; GROUP]],
-    [time, gravity]: [f64; 2],
+    (time, gravity, end): (f64, f64, bool),
 ) {
     let count = constants.len();
     let (forward, backward, extremes) =
         (&mut forward[..count], &mut backward[..count], &mut extremes[..count]);
     let (moments, kinetic) = (&mut moments[..count], zero.narrow().splat(0.5 / gravity));
+    let steps = [1.0, if end { STRIDE as f32 } else { 0.0 }];
     for (group, constants) in constants.iter_mut().enumerate() {
         let (forward, backward) = (&mut forward[group], &mut backward[group]);
+        let rubs = end || constants.strides != [true; GROUP];
         for lane in (0..LANES).step_by(D::WIDTH) {
-            let mut each = [kinetic; GROUP];
-            for (block, each) in each.iter_mut().enumerate() {
-                *each =
-                    (zero.load(&forward[block], lane) - zero.load(&backward[block], lane)).narrow();
-            }
-            let [velocity, d] = constants.friction(
-                0..GROUP,
-                family,
-                Pair(Pair(each[0], each[1]), Pair(each[2], each[3])),
-            );
-            let velocities = [velocity.0.0, velocity.0.1, velocity.1.0, velocity.1.1];
-
-            for (block, d) in [d.0.0, d.0.1, d.1.0, d.1.1].into_iter().enumerate() {
+            let (mut heads, mut each) = ([kinetic; GROUP], [kinetic; GROUP]);
+            for block in 0..GROUP {
                 let (a, b) = (zero.load(&forward[block], lane), zero.load(&backward[block], lane));
-                let (mut head, mut new_a, mut new_b) =
-                    ((a + b).narrow(), a - zero.widen(d), b + zero.widen(d));
+                (heads[block], each[block]) = ((a + b).narrow(), (a - b).narrow());
+            }
+            let differences = Pair(Pair(each[0], each[1]), Pair(each[2], each[3]));
+            if rubs {
+                let d = constants.friction(0..GROUP, family, differences);
+                for (block, d) in [d.0.0, d.0.1, d.1.0, d.1.1].into_iter().enumerate() {
+                    let d =
+                        zero.widen(d * d.broadcast(steps[usize::from(constants.strides[block])]));
+                    (zero.load(&forward[block], lane) - d).store(&mut forward[block], lane);
+                    (zero.load(&backward[block], lane) + d).store(&mut backward[block], lane);
+                }
+            }
+
+            for block in 0..GROUP {
+                let mut head = heads[block];
                 if head.any_below(head.broadcast(constants.triggers[block])) {
+                    let (a, b) =
+                        (zero.load(&forward[block], lane), zero.load(&backward[block], lane));
                     let cavities = &mut cavities[group][block];
                     let [lift, _] =
                         cavities.lift(lane, a + b, zero.splat(uptakes[group][block]), time);
                     constants.triggers[block] = trigger(cavities);
-                    (new_a, new_b, head) = (new_a + lift, new_b + lift, (a + b + lift).narrow());
+                    (a + lift).store(&mut forward[block], lane);
+                    (b + lift).store(&mut backward[block], lane);
+                    head = (a + b + lift).narrow();
                 }
-                new_a.store(&mut forward[block], lane);
-                new_b.store(&mut backward[block], lane);
+                let velocity = constants.velocity(block..block + 1, each[block]);
                 let envelopes = (&mut extremes[group][block], &mut moments[group][block]);
-                widen(
-                    envelopes,
-                    lane,
-                    [head, velocities[block] * velocities[block] * kinetic],
-                    time,
-                );
+                widen(envelopes, lane, [head, velocity * velocity * kinetic], time);
             }
         }
     }
