@@ -29,7 +29,7 @@ const COLLAPSE_TIME: f64 = 0.004;
 /// …and one within a pipe over this many steps at least…
 const COLLAPSE_STEPS: f64 = 8.0;
 /// …but never over more than this share of the pipe's travel time, [at a node, within the pipe].
-const COLLAPSE_SHARE: [f64; 2] = [1.0 / 8.0, 1.0 / 16.0];
+const COLLAPSE_SHARE: [f64; 2] = [0.125, 0.08];
 
 /// That time constant at a pipe's nodes, s.
 pub(super) fn collapse_time(lattice: &Lattice, time_step: f64) -> f64 {
