@@ -1,8 +1,8 @@
 //! A hole in the wall: a leak that is always there, or a burst that opens during the run.
 
 use kinepipe_plugin::{
-    Connection, Device, DeviceType, Error, Flow, Outlet, Parameter, Parameters, Residual, Result,
-    Step,
+    Connection, Device, DeviceType, Error, Flow, Input, Outlet, Parameter, Parameters, Residual,
+    Result, Step,
 };
 
 use crate::branch;
@@ -16,7 +16,7 @@ pub(crate) fn declare_burst() -> DeviceType {
     let help = "A hole that opens at a given time: Q = Cd A √(2 g pressure head).";
     let growth = "the time in which its area grows to the full";
     declare_size(DeviceType::new("burst", help, Connection::OneNode, Hole::burst))
-        .parameter(Parameter::number("opens_at", "s", "when it starts to open").at_least(0.0))
+        .parameter(Parameter::event_time("opens_at", "when it starts to open"))
         .parameter(Parameter::number("opening_time", "s", growth).at_least(0.0).default(0.0))
         .output("lost_volume", "m3", "the water lost so far")
 }
@@ -36,7 +36,9 @@ fn declare_size(kind: DeviceType) -> DeviceType {
 struct Hole {
     /// Cd A when fully open, m².
     area: f64,
-    opens_at: Option<f64>,
+    opens_at: Option<Input>,
+    /// When it first opened: a trigger that fires again does not mend it.
+    opened: Option<f64>,
     opening_time: f64,
     outlet: Option<Outlet>,
     lost: f64,
@@ -53,22 +55,22 @@ impl Hole {
             None => branch::bore_area(parameters.number("diameter")?),
         };
         let area = area * parameters.number("discharge_coefficient")?;
-        Ok(Self { area, opens_at: None, opening_time: 0.0, outlet: None, lost: 0.0 })
+        Ok(Self { area, opens_at: None, opened: None, opening_time: 0.0, outlet: None, lost: 0.0 })
     }
 
     fn burst(parameters: &Parameters) -> Result<Self> {
         Ok(Self {
-            opens_at: Some(parameters.number("opens_at")?),
+            opens_at: Some(parameters.input("opens_at")?),
             opening_time: parameters.number("opening_time")?,
             ..Self::leak(parameters)?
         })
     }
 
     fn resistance(&self, step: &Step) -> f64 {
-        let opening = match self.opens_at {
+        let opening = match self.opens_at.map(|event| self.opened.or(step.event(event))) {
             None => 1.0,
-            Some(start) if step.time <= start => 0.0,
-            Some(start) => ((step.time - start) / self.opening_time).min(1.0),
+            Some(None) => 0.0,
+            Some(Some(start)) => ((step.time - start) / self.opening_time).min(1.0),
         };
         branch::resistance(1.0, opening * self.area, step.fluid.gravity)
     }
@@ -88,6 +90,7 @@ impl Device for Hole {
     }
 
     fn commit(&mut self, step: &Step, flow: Flow) -> Result<()> {
+        self.opened = self.opened.or_else(|| step.event(self.opens_at?));
         self.lost += step.time_step * flow.discharge;
         Ok(())
     }

@@ -1,6 +1,6 @@
-//! Kinepipe's built-in boundary devices.
+//! Kinepipe's built-in boundary devices and controllers.
 //!
-//! Each is one equation on the contract of [`kinepipe_plugin`], and uses nothing that a plugin
+//! Each device is one equation on the contract of [`kinepipe_plugin`], and uses nothing that a plugin
 //! cannot. Residuals are in metres of head; they rise with `head_from`, and fall with `head_to`
 //! and with the discharge.
 
@@ -9,7 +9,9 @@ mod air_vessel;
 mod basin;
 mod branch;
 mod check_valve;
+mod controllers;
 mod hole;
+mod hydro_unit;
 mod loss;
 mod network_devices;
 mod notice;
@@ -25,6 +27,7 @@ mod tank;
 mod throttle;
 mod valve;
 
+pub use controllers::controllers;
 use kinepipe_plugin::DeviceType;
 
 /// Every built-in device type.
@@ -43,6 +46,7 @@ pub fn built_in() -> Vec<DeviceType> {
         relief_valve::declare(),
         hole::declare_leak(),
         hole::declare_burst(),
+        hydro_unit::declare(),
     ];
     types.extend(network_devices::declare());
     types.extend(sewer::declare());

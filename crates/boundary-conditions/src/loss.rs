@@ -27,7 +27,9 @@ pub(crate) fn flow_coefficient(parameters: &Parameters) -> Result<Option<(&'stat
     let Some(key) = ["kv", "cv"].into_iter().find(|key| parameters.has(key)) else {
         return Ok(None);
     };
-    let has_loss = parameters.optional_number("loss_coefficient")?.is_some_and(|loss| loss > 0.0);
+    let has_loss = parameters
+        .table("loss_coefficient")
+        .is_ok_and(|loss| loss.points().iter().any(|it| it[1] > 0.0));
     if has_loss || key == "kv" && parameters.has("cv") {
         let message = "`loss_coefficient`, `kv` and `cv` each give the same loss; keep one";
         return Err(Error::in_parameter(key, message));
@@ -35,13 +37,13 @@ pub(crate) fn flow_coefficient(parameters: &Parameters) -> Result<Option<(&'stat
     Ok(Some((key, parameters.table(key)?)))
 }
 
-/// The area of the bore, m², and K on the velocity in it when fully open.
+/// The area of the bore, m², and K on the velocity in it when fully open at the start.
 ///
 /// A flow coefficient needs no bore: without a `diameter`, the area is 1.
 pub(crate) fn area_and_coefficient(parameters: &Parameters) -> Result<(f64, f64)> {
     let area = || parameters.number("diameter").map(crate::branch::bore_area);
     let Some((key, table)) = flow_coefficient(parameters)? else {
-        return Ok((area()?, parameters.number("loss_coefficient")?));
+        return Ok((area()?, parameters.table("loss_coefficient")?.before(0.0)));
     };
     let (area, kv) =
         (area().unwrap_or(1.0), table.at(1.0) * if key == "cv" { KV_PER_CV } else { 1.0 });

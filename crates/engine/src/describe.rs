@@ -1,7 +1,7 @@
-//! The device types and friction laws, in words.
+//! The device types, friction laws and controller types, in words.
 
 use kinepipe_io::text::printable;
-use kinepipe_plugin::{Connection, Kind, Parameter, Value};
+use kinepipe_plugin::{Connection, ControllerType, Kind, Parameter, Value};
 
 use crate::{Engine, Error};
 
@@ -10,9 +10,11 @@ impl Engine {
     pub fn describe(&self, name: Option<&str>) -> Result<String, Error> {
         let lines = match name {
             None => self.catalogue(),
-            Some(name) => {
-                self.device(name).or_else(|| self.law(name)).ok_or_else(|| self.unknown(name))?
-            }
+            Some(name) => self
+                .device(name)
+                .or_else(|| self.law(name))
+                .or_else(|| self.controller(name))
+                .ok_or_else(|| self.unknown(name))?,
         };
         Ok(lines.iter().map(|line| format!("{}\n", printable(line.trim_end()))).collect())
     }
@@ -32,6 +34,11 @@ impl Engine {
         lines.extend([String::new(), "Friction laws: `law` in a pipe's `friction`".into()]);
         let laws = self.registry.friction_laws();
         lines.extend(laws.flat_map(|law| entry(law.name(), law.help(), law.parameters())));
+        lines.extend([String::new(), "Controllers: `type` in [controller.ID]".into()]);
+        let controllers = self.registry.controllers();
+        lines.extend(
+            controllers.flat_map(|kind| entry(kind.name(), kind.help(), kind.parameters())),
+        );
         lines.extend([String::new(), "`kinepipe describe TYPE` explains each parameter.".into()]);
         lines
     }
@@ -67,6 +74,15 @@ impl Engine {
         ))
     }
 
+    fn controller(&self, name: &str) -> Option<Vec<String>> {
+        let kind = self.registry.controller(name)?;
+        Some(sheet(
+            format!("{name}: a controller{}", self.origin(name)),
+            kind.help(),
+            kind.parameters(),
+        ))
+    }
+
     fn origin(&self, name: &str) -> String {
         let plugin = self.plugin_of(name);
         plugin
@@ -76,6 +92,7 @@ impl Engine {
 
     fn unknown(&self, name: &str) -> Error {
         let devices = self.registry.devices().map(|kind| kind.name());
+        let devices = devices.chain(self.registry.controllers().map(|kind| kind.name()));
         let known: Vec<_> =
             devices.chain(self.registry.friction_laws().map(|law| law.name())).collect();
         let distance = |other: &&&str| strsim::damerau_levenshtein(name, other);
@@ -108,6 +125,8 @@ fn terms(parameter: &Parameter) -> Vec<String> {
         Kind::Curve(abscissa) if abscissa.is_empty() => format!("a number or a table{unit}"),
         Kind::Curve(abscissa) => format!("a number or a table against {abscissa}{unit}"),
         Kind::Signal => format!("a place to read{unit}"),
+        Kind::EventTime => format!("a time{unit}, or that of a trigger"),
+        Kind::List => format!("a list of numbers, or several{unit}"),
         _ => format!("a number{unit}"),
     }];
     if ["Pa", "rad", "rad/s"].contains(&parameter.unit.as_str()) && parameter.kind != Kind::Signal {
@@ -131,7 +150,13 @@ fn terms(parameter: &Parameter) -> Vec<String> {
 }
 
 fn in_unit(unit: &str) -> String {
-    if unit.is_empty() { String::new() } else { format!(", in {unit}") }
+    match unit {
+        "" => String::new(),
+        ControllerType::WATCHED => ", in the unit of what is watched".into(),
+        ControllerType::OUTPUT => ", in the unit of what is driven".into(),
+        ControllerType::OUTPUT_RATE => ", in the unit of what is driven, each second".into(),
+        unit => format!(", in {unit}"),
+    }
 }
 
 fn wrap(text: &str, indent: &str) -> Vec<String> {

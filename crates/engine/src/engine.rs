@@ -7,7 +7,7 @@ use kinepipe_io::import::NetworkReader;
 use kinepipe_io::{Case, Catalogue, InputError, SectionType, Study};
 use kinepipe_kinetic_scheme::Scheme;
 use kinepipe_model::PseudoAltitude;
-use kinepipe_plugin::{DeviceType, FrictionType, Registry};
+use kinepipe_plugin::{ControllerType, DeviceType, FrictionType, Registry};
 use kinepipe_plugin_host::{Cause, PluginInfo, load};
 use kinepipe_results::{CsvTables, Plugin, ResultWriter};
 
@@ -44,6 +44,9 @@ impl Engine {
         }
         for law in kinepipe_model::friction::built_in() {
             registry.add_friction_law(law).expect("built-in names differ");
+        }
+        for controller in kinepipe_boundary_conditions::controllers() {
+            registry.add(controller).expect("built-in names differ");
         }
         let writers = Writers(vec![("csv".into(), Arc::new(CsvTables))]);
         Self {
@@ -88,6 +91,13 @@ impl Engine {
     /// Adds a device type of this program's own. Sweeps then never reuse earlier results.
     pub fn add_device(&mut self, device: DeviceType) -> Result<&mut Self, Error> {
         self.registry.add_device(device).map_err(|error| InputError::new(error.to_string()))?;
+        self.digests = None;
+        Ok(self)
+    }
+
+    /// Adds a controller type of this program's own. Sweeps then never reuse earlier results.
+    pub fn add_controller(&mut self, controller: ControllerType) -> Result<&mut Self, Error> {
+        self.registry.add(controller).map_err(|error| InputError::new(error.to_string()))?;
         self.digests = None;
         Ok(self)
     }

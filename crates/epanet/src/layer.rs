@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::acting::Switched;
 use super::curves::straight;
 use super::network::{
     Duty, HeadLoss, Junction, Link, LinkKind, Network, Node, NodeKind, Pipe, Pump, State, Status,
@@ -49,6 +50,7 @@ pub(super) fn write(
         taken: two_node_devices.map(|link| link.id).collect(),
         layer: file.layer(&file.text()[..0]),
     };
+    let switched = Switched::new(file, network, start, &mut writer.layer)?;
     for (index, (link, &state)) in network.links.iter().zip(&start.states).enumerate() {
         let passage = start.passage(network, link);
         let mut table = file.layer(link.line);
@@ -67,6 +69,7 @@ pub(super) fn write(
             }
             LinkKind::Valve(valve) => writer.valve(&mut table, valve, state),
         }
+        switched.drive(index, &mut table);
         let is_pipe = matches!(link.kind, LinkKind::Pipe(_));
         writer.layer.add(if is_pipe { "pipe" } else { "device" }, link.id, table);
     }

@@ -1,5 +1,7 @@
 //! What an EPANET file says, in SI. Ids and lines are slices of its text, and so know their place.
 
+use crate::rule::Rule;
+
 /// A whole file.
 #[derive(Debug)]
 pub(super) struct Network<'a> {
@@ -9,8 +11,7 @@ pub(super) struct Network<'a> {
     pub links: Vec<Link<'a>>,
     pub patterns: Vec<Vec<f64>>,
     pub controls: Vec<Control<'a>>,
-    /// The names of the rules.
-    pub rules: Vec<&'a str>,
+    pub rules: Vec<Rule<'a>>,
     pub warnings: Vec<String>,
 }
 
@@ -26,10 +27,22 @@ pub(super) struct Options {
     pub emitter_backflow: bool,
     pub pattern_step: f64,
     pub pattern_start: f64,
+    /// The longest time between two of EPANET's solutions, and between its reports, s.
+    pub solution_steps: [f64; 2],
+    /// The time between tests of the rules, if the file gives it, s.
+    pub given_rule_step: Option<f64>,
     /// The time of day at time zero, s.
     pub clock_start: f64,
     /// Whether the file has something that only EPANET 2.3 reads.
     pub since_2_3: bool,
+}
+
+impl Options {
+    /// The time between tests of the rules, s.
+    pub fn rule_step(&self) -> f64 {
+        let hydraulic = self.solution_steps.into_iter().fold(self.pattern_step, f64::min);
+        self.given_rule_step.unwrap_or((hydraulic / 10.0).floor()).min(hydraulic).max(1.0)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -219,6 +232,12 @@ pub(super) enum Trigger {
 }
 
 impl Network<'_> {
+    /// Every link that a control or a rule acts on, with the action.
+    pub fn actions(&self) -> impl Iterator<Item = (usize, Action)> {
+        let by_rules = self.rules.iter().flat_map(|rule| rule.branches.iter().flatten().copied());
+        self.controls.iter().map(|control| (control.link, control.action)).chain(by_rules)
+    }
+
     /// A pattern's multiplier, `time` seconds after time zero.
     pub fn multiplier(&self, pattern: Option<usize>, time: f64) -> f64 {
         let Some(factors) = pattern.map(|index| &self.patterns[index]) else { return 1.0 };

@@ -9,7 +9,9 @@ const NAMED: usize = 8;
 
 pub(super) fn warnings(network: &Network, start: &Start) -> Vec<String> {
     let mut warnings = network.warnings.clone();
-    if let Some(rules) = listed(network.rules.iter().copied()) {
+    if let Some(rules) =
+        listed(network.rules.iter().map(|rule| rule.id)).filter(|_| start.acting.is_none())
+    {
         warnings.push(format!(
             "the network's rules are not applied ({rules}); set or schedule their links in the case"
         ));
@@ -19,7 +21,16 @@ pub(super) fn warnings(network: &Network, start: &Start) -> Vec<String> {
         let still_to_act = network.controls.iter().filter(
             |control| !matches!(control.trigger, Trigger::Time(time) if time <= start.time),
         );
-        if let Some(links) = listed(still_to_act.map(|control| link_of(control.link))) {
+        let held =
+            network.actions().map(|(link, _)| link).filter(|&link| start.is_held(network, link));
+        if start.acting.is_some() {
+            warnings.extend(listed(held.map(link_of)).map(|links| {
+                format!(
+                    "controls and rules do not switch links that a full or empty tank or the heads hold at \
+                     the start ({links}); change the starting levels, or schedule them in the case"
+                )
+            }));
+        } else if let Some(links) = listed(still_to_act.map(|control| link_of(control.link))) {
             warnings.push(format!(
                 "the network's controls set the starting state only, and do not switch their \
                  links during the run ({links}); schedule them in the case"

@@ -1,6 +1,7 @@
 //! The state of a network at the moment that a study starts.
 
-use super::network::{Action, Control, Link, LinkKind, Network, NodeKind, State, Trigger};
+use super::acting::RampTimes;
+use super::network::{Action, Control, Link, LinkKind, Network, NodeKind, State, Status, Trigger};
 use super::units::{DAY, FOOT};
 
 /// How near a head must be to a limit to count as at it, as in EPANET, m.
@@ -28,6 +29,8 @@ pub(super) struct Start {
     /// How often controls on pressure have switched links.
     pub switchings: usize,
     pub obeys_controls: bool,
+    /// Whether controls and rules act during the run too, and how fast their links then move.
+    pub acting: Option<RampTimes>,
 }
 
 /// The ways in which the tanks at a link's ends let water through it.
@@ -118,6 +121,18 @@ impl Start {
 
     fn apply(&mut self, network: &Network, link: usize, action: Action) {
         self.states[link] = self.states[link].after(action, &network.links[link].kind);
+    }
+
+    /// Whether the heads or a tank, and not the file, set a link's state, so that it is not switched.
+    pub fn is_held(&self, network: &Network, link: usize) -> bool {
+        let (own, state) = (&network.links[link], self.states[link]);
+        let Passage { forward, backward } = self.passage(network, own);
+        let is_barred = match own.kind {
+            LinkKind::Pump(_) => !forward && state.status != Status::Closed,
+            _ => !forward && !backward,
+        };
+        let lists = [&self.barred, &self.blocked, &self.forced_open, &self.stalled];
+        is_barred || lists.iter().any(|list| list.contains(&link))
     }
 
     /// Whether a node takes water in, and whether it gives water out.

@@ -52,7 +52,7 @@ pub(crate) fn home(key: &str) -> Option<&'static str> {
     homes.into_iter().find(|(keys, _)| names(keys).any(|name| name == key)).map(|(_, home)| home)
 }
 
-fn words<T>(choices: &[(&'static str, T)]) -> Vec<&'static str> {
+pub(crate) fn words<T>(choices: &[(&'static str, T)]) -> Vec<&'static str> {
     choices.iter().map(|choice| choice.0).collect()
 }
 
@@ -104,6 +104,17 @@ pub(crate) const READINGS: &[(&str, Reading)] = &[
     ("cavity_volume", Reading::CavityVolume),
 ];
 
+/// What a trigger or a controller may watch, and whether it is turned into a pressure.
+pub(crate) const WATCHED: &[(&str, (Reading, bool))] = &[
+    ("head", (Reading::Head, false)),
+    ("pressure", (Reading::PressureHead, true)),
+    ("pressure_head", (Reading::PressureHead, false)),
+    ("discharge", (Reading::Discharge, false)),
+    ("cavity_volume", (Reading::CavityVolume, false)),
+];
+/// The keys that make a value a driven one.
+pub(crate) const DRIVERS: &[&str] = &["after", "controller", "actions"];
+
 const HDPE: [f64; 2] = [1.43e9, 0.46];
 const PVC: [f64; 2] = [2.9e9, 0.46];
 
@@ -142,6 +153,8 @@ pub(crate) const TOP: &[Key] = &[
     Key("node", Each(NODE), "Where pipes and devices meet, by id"),
     Key("pipe", Each(PIPE), "The pipes, by id"),
     Key("device", Defined("devices"), "The devices, by id"),
+    Key("trigger", Defined("triggers"), "Conditions that set events off, by id"),
+    Key("controller", Defined("controllers"), "What drives schedules by what it watches, by id"),
     Key("probe", Each(PROBE), "The places whose history is kept, by id"),
     Key("sweep", Defined("sweep"), "Dotted keys with lists of values; each combination is a scenario"),
     Key("scenario", Defined("scenarios"), "Named sets of keys to lay over the case"),
@@ -223,7 +236,7 @@ pub(crate) const PIPE: &[Key] = &[
     Key("minor_loss", Quantity, "K in the loss K V|V| / 2g, spread along the pipe"),
     Key("pressure_rating", WithUnit, "The highest gauge pressure allowed"),
     Key("lowest_pressure", WithUnit, "The lowest gauge pressure allowed"),
-    Key("opening", Varying, "The opening of a valve at one end against time: 1 open, 0 shut"),
+    Key("opening", Defined("schedule"), "The opening of a valve at one end against time: 1 open, 0 shut"),
     Key("check_valve", AnyOf(&[Flag, Words(|| vec!["reverse"])]), "Whether flow passes one way only"),
     Key("valve_at", Words(|| words(ENDS)), "The end that holds the valve or check valve"),
     Key("vertices", Pairs, "Its bends on a map"),
@@ -311,4 +324,53 @@ pub(crate) const TABLE: &[Key] = &[
     Key("decimal", Words(|| words(DECIMALS)), "The decimal mark, where the file leaves it open"),
     Key("dates", Words(|| words(DATE_ORDERS)), "How 01/02/2024 is read"),
     Key("start", Id, "The abscissa that becomes zero, or \"first\""),
+];
+
+#[rustfmt::skip]
+pub(crate) const WATCH: &[Key] = &[
+    Key("setting", Text, "One of the device's schedules, or a pipe's `opening`"),
+    Key("controller", Id, "A controller, for its output"),
+    Key("clock", Quantity, "The time of day at the start, s"),
+];
+
+#[rustfmt::skip]
+pub(crate) const CONDITION: &[Key] = &[
+    Key("watch", Defined("watch"), "What is compared"),
+    Key("minus", Defined("watch"), "What is taken from it first"),
+    Key("times", Quantity, "A factor on `minus`"),
+    Key("above", Quantity, "It holds above this"),
+    Key("below", Quantity, "It holds below this"),
+    Key("at", Quantity, "It holds when the time or the clock reaches this, s"),
+    Key("all", Defined("conditions"), "Conditions that must all hold"),
+    Key("any", Defined("conditions"), "Conditions of which one must hold"),
+    Key("not", Defined("condition"), "A condition that must not hold"),
+    Key("after", Id, "A trigger that has fired"),
+];
+
+#[rustfmt::skip]
+pub(crate) const TRIGGER: &[Key] = &[
+    Key("delay", Quantity, "For how long the condition must hold, s"),
+    Key("reset", Quantity, "The value that arms it again"),
+    Key("repeat", Flag, "Whether it is armed again once the condition no longer holds"),
+    Key("every", Quantity, "The time between tests, s; at every step when absent"),
+    Key("at_actions", Flag, "Whether it is also tested when a trigger without `every` changes a setting"),
+    Key("enabled", Flag, "False keeps it from firing"),
+];
+
+#[rustfmt::skip]
+pub(crate) const DRIVEN: &[Key] = &[
+    Key("after", Id, "The trigger from which it is timed"),
+    Key("delay", Quantity, "The time from that trigger's firing, s"),
+    Key("controller", Id, "The controller whose output it is"),
+    Key("actions", Defined("actions"), "The values that triggers send it to; the first that acts wins"),
+    Key("initial", Quantity, "Its value before any action"),
+    Key("ramp_time", AnyOf(&[Quantity, Pair]), "The time that actions take over its whole range, or those up and down, s"),
+];
+
+#[rustfmt::skip]
+pub(crate) const ACTION: &[Key] = &[
+    Key("after", Id, "It acts each time that this trigger fires"),
+    Key("while", Id, "It acts at each test that finds this trigger's condition held"),
+    Key("unless", Id, "It acts at each test that does not"),
+    Key("to", Quantity, "The value to move to"),
 ];

@@ -33,11 +33,22 @@ pub fn schema(registry: &Registry, catalogue: &Catalogue) -> Value {
     }
     let quantity = json!({ "type": ["number", "string"] });
     let pair = json!({ "type": "array", "items": quantity, "minItems": 2, "maxItems": 2 });
+    let joined = |lists: &[&[Key]]| table(lists.iter().flat_map(|keys| properties(keys)).collect());
+    let mut watch = joined(&[keys::SIGNAL, keys::WATCH]);
+    watch["properties"]["quantity"]["enum"] = keys::words(keys::WATCHED).into();
     let definitions = json!({
         "pair": pair,
         "pairs": { "type": "array", "items": defined("pair") },
         "varying": { "anyOf": [quantity, defined("pairs"), table(properties(keys::TABLE))] },
         "signal": table(properties(keys::SIGNAL)),
+        "schedule": { "anyOf": [quantity, defined("pairs"), joined(&[keys::TABLE, keys::DRIVEN])] },
+        "event": { "anyOf": [quantity, table(properties(&keys::DRIVEN[..2]))] },
+        "actions": { "type": "array", "items": table(properties(keys::ACTION)) },
+        "watch": { "anyOf": [{ "const": "time" }, watch] },
+        "condition": table(properties(keys::CONDITION)),
+        "conditions": { "type": "array", "items": defined("condition") },
+        "triggers": { "type": "object", "additionalProperties": joined(&[keys::CONDITION, keys::TRIGGER]) },
+        "controllers": { "type": "object", "additionalProperties": controller(registry) },
         "friction": friction(registry),
         "scheme": { "enum": schemes.iter().map(|each| &each.0).collect::<Vec<_>>() },
         "section": { "anyOf": sections },
@@ -100,7 +111,12 @@ fn parameters(declared: &[Parameter]) -> Map<String, Value> {
         let mut schema = match &parameter.kind {
             Kind::Flag => form(&Form::Flag),
             Kind::Choice(words) => json!({ "enum": words }),
-            Kind::Schedule | Kind::Curve(_) => form(&Form::Varying),
+            Kind::Curve(_) => form(&Form::Varying),
+            Kind::Schedule => defined("schedule"),
+            Kind::EventTime => defined("event"),
+            Kind::List => {
+                json!({ "type": "array", "items": { "type": ["number", "string", "array"] } })
+            }
             Kind::Signal => defined("signal"),
             _ if measure_of(parameter, 0.0).needs_unit() => form(&Form::WithUnit),
             _ => form(&Form::Quantity),
@@ -173,6 +189,20 @@ fn device(registry: &Registry) -> Value {
     device["properties"]["type"]["enum"] = registry.devices().map(|kind| kind.name()).collect();
     add_rules(&mut device, registry.devices().map(|kind| rule(kind)).collect());
     device
+}
+
+fn controller(registry: &Registry) -> Value {
+    let rules = registry.controllers().map(|kind| {
+        let mut allowed = parameters(kind.parameters());
+        for signal in kind.parameters().iter().filter(|parameter| parameter.kind == Kind::Signal) {
+            allowed[&signal.name]["allOf"] = defined("watch")["allOf"].take();
+        }
+        when("type", kind.name(), kind.help(), allowed)
+    });
+    let names: Vec<_> = registry.controllers().map(|kind| kind.name()).collect();
+    let mut table = json!({ "type": "object", "properties": { "type": { "enum": names } } });
+    add_rules(&mut table, rules.collect());
+    table
 }
 
 fn add_rules(schema: &mut Value, rules: Vec<Value>) {

@@ -190,6 +190,7 @@ impl Study {
             Subject::Node(id) => vec!["node", id],
             Subject::Pipe(id) => vec!["pipe", id],
             Subject::Device(id) => vec!["device", id],
+            Subject::Controller(id) => vec!["controller", id],
             _ if error.key.is_some() => vec!["run"],
             _ => vec![],
         };

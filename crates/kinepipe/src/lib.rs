@@ -57,9 +57,9 @@ pub mod geometry {
 pub mod results {
     pub use kinepipe_results::{
         Breach, Cavities, Column, ColumnErrors, Device, Effect, EnvelopePoint, ErrorEstimate,
-        Extreme, Extremes, FORMAT, FluidProperties, Frame, Inputs, Layout, Leg, Location, Node,
-        Pipe, PipeVerdict, Plugin, Probe, Profile, ResultsError, ScenarioRow, Series, Setting,
-        Staging, Status, Summary, SweepSummary, Trace, Verdict, Verification, WorstEnvelope,
-        WorstExtreme, WorstPoint,
+        Extreme, Extremes, FORMAT, Firing, FluidProperties, Frame, Inputs, Layout, Leg, Location,
+        Node, Pipe, PipeVerdict, Plugin, Probe, Profile, ResultsError, ScenarioRow, Series,
+        Setting, Staging, Status, Summary, SweepSummary, Trace, Verdict, Verification,
+        WorstEnvelope, WorstExtreme, WorstPoint,
     };
 }

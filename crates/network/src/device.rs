@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use kinepipe_control::Owner;
 use kinepipe_model::guarded;
 use kinepipe_plugin::{
     self as plugin, Device, FindingCode, Flow, Log, Outlet, Residual, Step, Table,
@@ -98,6 +99,8 @@ pub(crate) struct Running<'a> {
     /// One a parameter, with schedules and signals as of this step.
     pub values: Vec<f64>,
     schedules: Vec<(usize, &'a Table)>,
+    /// Whether signals or controls change some of its values.
+    is_driven: bool,
     pub outputs: Vec<f64>,
     /// Whether it can stop a flow at a blow, and has had one to stop: backflow, or air let in.
     pub has_slammed: bool,
@@ -122,6 +125,12 @@ impl<'a> Running<'a> {
         let each =
             system.devices.iter().map(|placed| Self::new(system, placed, &admittances, &areas));
         let mut devices: Vec<_> = each.collect::<Result<_, _>>()?;
+        for drive in &system.controls.drives {
+            if let Owner::Device(device) = drive.owner {
+                devices[device].schedules.retain(|schedule| schedule.0 != drive.parameter);
+                devices[device].is_driven = true;
+            }
+        }
         let meetings = mixed::meetings(system);
         for device in devices.iter_mut().filter(|device| device.placed.to.is_none()) {
             if let Some(Some(meeting)) = meetings.get(device.placed.from) {
@@ -207,6 +216,7 @@ impl<'a> Running<'a> {
             device: device.map_err(|error| blame(placed, Clock::STEADY, &error))?,
             values: placed.parameters.initial_values().collect(),
             schedules: placed.schedules().collect(),
+            is_driven: !placed.signals.is_empty(),
             has_slammed: false,
             meets_mixed_flow: false,
             outputs: vec![0.0; placed.kind.outputs().len()],
@@ -244,8 +254,7 @@ impl<'a> Running<'a> {
 
     /// The closed form that stands in for the device, if it has a sound one and nothing drives it.
     pub fn outlet(&self) -> Result<Option<Outlet>, Error> {
-        if self.placed.to.is_some() || !self.schedules.is_empty() || !self.placed.signals.is_empty()
-        {
+        if self.placed.to.is_some() || !self.schedules.is_empty() || self.is_driven {
             return Ok(None);
         }
         Ok(self.ask(Device::outlet)?.filter(|outlet| {

@@ -14,6 +14,8 @@ pub enum Subject {
     Pipe(String),
     /// A device.
     Device(String),
+    /// A controller.
+    Controller(String),
 }
 
 /// Why a system cannot be solved, or why a run stopped.
@@ -93,6 +95,7 @@ impl fmt::Display for Prefix<'_> {
             Subject::Node(id) => ("node", id),
             Subject::Pipe(id) => ("pipe", id),
             Subject::Device(id) => ("device", id),
+            Subject::Controller(id) => ("controller", id),
         };
         match self.1 {
             Some(time) => write!(f, "{kind} `{id}` at t = {time:.4} s: "),

@@ -1,5 +1,6 @@
 //! A network of pipes and devices: its steady state, its grid, and the time loop.
 
+mod control;
 mod device;
 mod error;
 mod graph;

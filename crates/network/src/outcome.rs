@@ -168,4 +168,6 @@ pub struct Outcome {
     pub warnings: Vec<Warning>,
     /// What the devices found in the transient, in their order. The steady state has its own.
     pub findings: Vec<Finding>,
+    /// What the triggers and controllers did.
+    pub reactions: kinepipe_control::Record,
 }

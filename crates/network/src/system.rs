@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use kinepipe_control::Controls;
 use kinepipe_kinetic_scheme::Remark;
 use kinepipe_kinetic_scheme::mixed::MixedScheme;
 use kinepipe_model::Conduit;
@@ -22,6 +23,10 @@ pub struct System {
     pub mixed_scheme: Option<Arc<dyn MixedScheme>>,
     /// The devices.
     pub devices: Vec<PlacedDevice>,
+    /// The triggers and controllers, and the parameters that they drive.
+    pub controls: Controls,
+    /// What the controls read, in the order that they count their readings.
+    pub watched: Vec<Gauge>,
 }
 
 impl System {
@@ -49,7 +54,8 @@ impl System {
         ends
     }
 
-    pub(crate) fn elevation(&self, place: Place) -> f64 {
+    /// The elevation of a place, m.
+    pub fn elevation(&self, place: Place) -> f64 {
         match place {
             Place::Node(node) => self.nodes[node].elevation,
             Place::Pipe(pipe, x) => self.pipes[pipe].conduit.axis.elevation(x),
@@ -119,7 +125,7 @@ impl PlacedDevice {
         std::iter::once(self.from).chain(self.to)
     }
 
-    /// Its schedules that vary, each with the index of its parameter.
+    /// Its schedules that vary, each with the index of its parameter. A driven one has its outline.
     pub fn schedules(&self) -> impl Iterator<Item = (usize, &Table)> {
         self.parameters.iter().enumerate().filter_map(|(index, (parameter, value))| match value {
             Some(Value::Table(table))

@@ -5,7 +5,7 @@ use std::ffi::{c_char, c_void};
 use std::ptr;
 
 use kinepipe_plugin::abi::{self, *};
-use kinepipe_plugin::{Error, Log, Parameters, Result, Value};
+use kinepipe_plugin::{Error, Log, Parameters, Result, Step, Value};
 
 struct Listener<'a> {
     log: &'a dyn Log,
@@ -32,6 +32,34 @@ pub(crate) fn call(log: &dyn Log, function: impl FnOnce(&KinepipeReport) -> i32)
         KINEPIPE_OK => Ok(()),
         other => Err(unexplained(other)),
     }
+}
+
+/// Lends a step to a function of a type that takes `value_count` values.
+#[inline]
+pub(crate) fn lend(
+    step: &Step,
+    value_count: usize,
+    function: impl FnOnce(&KinepipeStep) -> i32,
+) -> Result<()> {
+    check_count(step.values.len().min(value_count), value_count)?;
+    call(step.log, |report| {
+        function(&KinepipeStep {
+            steady: step.steady.into(),
+            isolated: step.isolated.into(),
+            one_node: step.one_node.into(),
+            time: step.time,
+            time_step: step.time_step,
+            time_weight: step.time_weight,
+            impedance: step.impedance,
+            elevation_from: step.elevation_from,
+            elevation_to: step.elevation_to,
+            fluid: &(*step.fluid).into(),
+            values: step.values.as_ptr(),
+            value_count,
+            report,
+            ..KinepipeStep::blank()
+        })
+    })
 }
 
 /// Makes a call that may have nothing to say, and whose trait method cannot return an error.
@@ -95,6 +123,7 @@ unsafe impl<T: Growable> Send for Functions<T> {}
 unsafe impl<T: Growable> Sync for Functions<T> {}
 
 type Create = unsafe extern "C" fn(*const KinepipeSetup, *mut *mut c_void) -> i32;
+pub(crate) type Query = unsafe extern "C" fn(*const c_void, *const KinepipeReport, *mut f64) -> i32;
 type Destroy = unsafe extern "C" fn(*mut c_void);
 
 /// A library's object, which the library frees.
@@ -137,6 +166,17 @@ impl Instance {
             unsafe { create(&setup, &mut pointer) }
         })?;
         Ok(Self { pointer, destroy })
+    }
+
+    /// Asks for a number that the library may not have.
+    ///
+    /// # Safety
+    ///
+    /// `function` belongs to this instance's type.
+    pub(crate) unsafe fn number(&self, function: Option<Query>) -> Option<f64> {
+        let (function, mut number) = (function?, f64::NAN);
+        // SAFETY: the caller's promise.
+        ask(|report| unsafe { function(self.pointer, report, &mut number) }).then_some(number)
     }
 }
 

@@ -7,10 +7,13 @@ use std::mem::offset_of;
 use std::path::{Path, PathBuf};
 
 use kinepipe_plugin::abi::{self, *};
-use kinepipe_plugin::{Connection, Declaration, DeviceType, FrictionType, Parameter, Table};
+use kinepipe_plugin::{
+    Connection, ControllerType, Declaration, DeviceType, FrictionType, Parameter, Table,
+};
 
 use crate::Cause;
 use crate::call::Functions;
+use crate::controller::ForeignController;
 use crate::device::ForeignDevice;
 use crate::friction::ForeignLaw;
 
@@ -74,6 +77,11 @@ unsafe fn plugin(raw: &KinepipePlugin, path: &Path) -> Result<Plugin, String> {
             let name = required(raw.name, "a friction law's `name`")?;
             declarations.push(friction_law(&name, raw).map_err(within(&name))?.into());
         }
+        let least = offset_of!(KinepipeControllerType, initialise);
+        for raw in elements(raw.controllers, raw.controller_count, least, "controllers")? {
+            let name = required(raw.name, "a controller type's `name`")?;
+            declarations.push(controller(&name, raw).map_err(within(&name))?.into());
+        }
         if declarations.is_empty() {
             return Err("it declares no type; set `device_count` or `friction_law_count`".into());
         }
@@ -121,6 +129,19 @@ unsafe fn friction_law(name: &str, raw: KinepipeFrictionType) -> Result<Friction
     }
 }
 
+unsafe fn controller(name: &str, raw: KinepipeControllerType) -> Result<ControllerType, String> {
+    let needed = (raw.start.ok_or("`start` is NULL")?, raw.advance.ok_or("`advance` is NULL")?);
+    let functions = Functions(raw);
+    // SAFETY: see the module. `ForeignController` is given the type's own functions.
+    unsafe {
+        let kind = ControllerType::new(name, &optional(raw.help), move |values| {
+            ForeignController::create(&functions, needed, values)
+        });
+        let parameters = parameters(raw.parameters, raw.parameter_count)?;
+        Ok(parameters.into_iter().fold(kind, ControllerType::parameter))
+    }
+}
+
 unsafe fn parameters(
     first: *const KinepipeParameter,
     count: usize,
@@ -150,6 +171,8 @@ unsafe fn parameter(raw: &KinepipeParameter) -> Result<Parameter, String> {
         KINEPIPE_SCHEDULE => Parameter::schedule(name, unit, help),
         KINEPIPE_CURVE => Parameter::curve(name, abscissa_unit, unit, help),
         KINEPIPE_SIGNAL => Parameter::signal(name, unit, help),
+        KINEPIPE_EVENT_TIME => Parameter::event_time(name, help),
+        KINEPIPE_LIST => Parameter::list(name, unit, help),
         KINEPIPE_CHOICE => {
             // SAFETY: see the module.
             let words: Vec<_> = unsafe {

@@ -8,7 +8,7 @@ use std::ffi::c_void;
 use kinepipe_plugin::abi::*;
 use kinepipe_plugin::{Device, Flow, Outlet, Parameters, Residual, Result, Step};
 
-use crate::call::{Functions, Instance, ask, call, check_count, raise};
+use crate::call::{Functions, Instance, Query, ask, call, lend, raise};
 
 type Evaluate = unsafe extern "C" fn(
     *const c_void,
@@ -17,7 +17,6 @@ type Evaluate = unsafe extern "C" fn(
     *mut KinepipeResidual,
 ) -> i32;
 type Advance = unsafe extern "C" fn(*mut c_void, *const KinepipeStep, *const KinepipeFlow) -> i32;
-type Query = unsafe extern "C" fn(*const c_void, *const KinepipeReport, *mut f64) -> i32;
 
 pub(crate) struct ForeignDevice {
     instance: Instance,
@@ -43,26 +42,7 @@ impl ForeignDevice {
 
     #[inline]
     fn lend(&self, step: &Step, function: impl FnOnce(&KinepipeStep) -> i32) -> Result<()> {
-        let value_count = self.functions.0.parameter_count;
-        check_count(step.values.len().min(value_count), value_count)?;
-        call(step.log, |report| {
-            function(&KinepipeStep {
-                steady: step.steady.into(),
-                isolated: step.isolated.into(),
-                one_node: step.one_node.into(),
-                time: step.time,
-                time_step: step.time_step,
-                time_weight: step.time_weight,
-                impedance: step.impedance,
-                elevation_from: step.elevation_from,
-                elevation_to: step.elevation_to,
-                fluid: &(*step.fluid).into(),
-                values: step.values.as_ptr(),
-                value_count,
-                report,
-                ..KinepipeStep::blank()
-            })
-        })
+        lend(step, self.functions.0.parameter_count, function)
     }
 
     fn advance(&mut self, function: Option<Advance>, step: &Step, flow: Flow) -> Result<()> {
@@ -72,10 +52,8 @@ impl ForeignDevice {
     }
 
     fn number(&self, function: Option<Query>) -> Option<f64> {
-        let (function, mut number) = (function?, f64::NAN);
         // SAFETY: see the module.
-        ask(|report| unsafe { function(self.instance.pointer, report, &mut number) })
-            .then_some(number)
+        unsafe { self.instance.number(function) }
     }
 }
 

@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 mod call;
+mod controller;
 mod declarations;
 mod device;
 mod error;

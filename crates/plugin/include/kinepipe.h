@@ -75,6 +75,18 @@
 #define KINEPIPE_SIGNAL 5
 
 /**
+ * Kind: the time of an event, s, to be read from `step->values`. That of a trigger has the form
+ * KINEPIPE_WIRED, and is infinite until it comes. Hosts of version 0.1.0 refuse this kind.
+ */
+#define KINEPIPE_EVENT_TIME 6
+
+/**
+ * Kind: one list of numbers or several, passed as a table of pairs: a list's index from 0, and one
+ * of its numbers. Hosts of version 0.1.0 refuse this kind.
+ */
+#define KINEPIPE_LIST 7
+
+/**
  * Rule: the key may be absent.
  */
 #define KINEPIPE_OPTIONAL 1
@@ -658,6 +670,59 @@ typedef struct KinepipeFrictionType {
 } KinepipeFrictionType;
 
 /**
+ * A kind of controller: one output, which drives the schedules that name it.
+ *
+ * A parameter's unit may be "watched", for that of the type's first signal, or "output" or
+ * "output/s". Of the step, the times, the fluid, the values and the report have a meaning. Every
+ * function but `start` and `advance` may be NULL. All that a function is given is borrowed, and all
+ * but `create` are exclusive.
+ */
+typedef struct KinepipeControllerType {
+  size_t size;
+  /**
+   * The `type` in a case file: letters, digits, `-` and `_`.
+   */
+  const char *name;
+  const char *help;
+  const struct KinepipeParameter *parameters;
+  size_t parameter_count;
+  /**
+   * Handed back in `KinepipeSetup`, so that types can share functions.
+   */
+  const void *data;
+  /**
+   * As a device's.
+   */
+  int32_t (*create)(const struct KinepipeSetup *setup, void **instance);
+  /**
+   * As a device's.
+   */
+  void (*destroy)(void *instance);
+  /**
+   * The output in the steady state. Signals are NaN when it is first asked, and then have their
+   * steady values; the steady state is sought anew if the answer changes. State: created.
+   */
+  int32_t (*start)(const void *instance, const struct KinepipeStep *step, double *output);
+  /**
+   * The output at `step->time`, which is `step->time_step` after the last. State: running.
+   */
+  int32_t (*advance)(void *instance, const struct KinepipeStep *step, double *output);
+  /**
+   * Starts the state from the output that the steady state was found with.
+   * State: created, and running afterwards.
+   */
+  int32_t (*initialise)(void *instance, const struct KinepipeStep *step, double output);
+  /**
+   * The shortest time in which the output can cross its range, s; or KINEPIPE_NONE. State: any.
+   */
+  int32_t (*time_scale)(const void *instance, const struct KinepipeReport *report, double *duration);
+  /**
+   * 1 if it is on and 0 if it is off; KINEPIPE_NONE if it has no such states. State: running.
+   */
+  int32_t (*is_on)(const void *instance, const struct KinepipeReport *report, double *state);
+} KinepipeControllerType;
+
+/**
  * A library and its types. `size` and `abi_version` keep their places in every version.
  */
 typedef struct KinepipePlugin {
@@ -683,6 +748,11 @@ typedef struct KinepipePlugin {
    * NULL, or why the library cannot be used. The host then shows this and reads no type.
    */
   const char *refusal;
+  /**
+   * Hosts of version 0.1.0 pass these over.
+   */
+  const struct KinepipeControllerType *controllers;
+  size_t controller_count;
 } KinepipePlugin;
 
 #endif  /* KINEPIPE_H */

@@ -1,13 +1,15 @@
-use crate::{DeviceType, Error, FrictionType, Kind, Parameter, Result};
+use crate::{ControllerType, DeviceType, Error, FrictionType, Kind, Limit, Parameter, Result};
 
 /// Keys that the case file itself reads in a device's table.
 const DEVICE_KEYS: &[&str] = &["type", "node", "from", "to", "enabled"];
 /// Keys that the case file itself reads in a pipe's `friction`.
 const FRICTION_KEYS: &[&str] = &["law"];
+/// Keys that the case file itself reads in a controller's table.
+const CONTROLLER_KEYS: &[&str] = &["type", "enabled"];
 /// Columns that every probe on a device has already.
 const PROBE_COLUMNS: &[&str] = &["head", "pressure_head", "discharge"];
 
-/// A type of either kind.
+/// A type of any kind.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub enum Declaration {
@@ -15,6 +17,14 @@ pub enum Declaration {
     Device(DeviceType),
     /// A friction law.
     FrictionLaw(FrictionType),
+    /// A controller type.
+    Controller(ControllerType),
+}
+
+impl From<ControllerType> for Declaration {
+    fn from(controller: ControllerType) -> Self {
+        Self::Controller(controller)
+    }
 }
 
 impl From<DeviceType> for Declaration {
@@ -35,6 +45,7 @@ impl Declaration {
         match self {
             Self::Device(device) => device.name(),
             Self::FrictionLaw(law) => law.name(),
+            Self::Controller(controller) => controller.name(),
         }
     }
 
@@ -49,10 +60,14 @@ impl Declaration {
             Self::Device(device) => {
                 let outputs = device.outputs().iter().map(|output| output.name.as_str());
                 check_names("output", outputs, PROBE_COLUMNS)?;
+                device.limits().iter().try_for_each(|limit| check_limit(device, limit))?;
                 (device.parameters(), DEVICE_KEYS)
             }
+            Self::Controller(controller) => (controller.parameters(), CONTROLLER_KEYS),
             Self::FrictionLaw(law) => {
-                let varies = |p: &&Parameter| matches!(p.kind, Kind::Schedule | Kind::Signal);
+                let varies = |p: &&Parameter| {
+                    matches!(p.kind, Kind::Schedule | Kind::Signal | Kind::EventTime)
+                };
                 if let Some(Parameter { name, .. }) = law.parameters().iter().find(varies) {
                     return Err(format!(
                         "`{name}` is a schedule or signal, which only devices take; make it a curve"
@@ -86,6 +101,15 @@ fn check_names<'a>(
         seen.push(name);
     }
     Ok(())
+}
+
+fn check_limit(device: &DeviceType, Limit { output, parameter, .. }: &Limit) -> Result<(), String> {
+    let unit = device.outputs().iter().find(|known| known.name == *output).map(|known| &known.unit);
+    let mut numbers = device.parameters().iter().filter(|known| known.kind == Kind::Number);
+    if numbers.any(|known| known.name == *parameter && Some(&known.unit) == unit) {
+        return Ok(());
+    }
+    Err(format!("a limit needs an output `{output}` and a number `{parameter}` of one unit"))
 }
 
 fn check_parameter(parameter: &Parameter) -> Result<(), String> {
@@ -149,6 +173,7 @@ mod tests {
         for (device, fault) in [
             (named("my plug"), "\"my plug\" must be letters"),
             (named("plug").output("head", "m", ""), "`head` is reserved"),
+            (with(number("a")).upper_limit("speed", "a"), "a limit needs an output `speed`"),
             (with(number("node")), "`node` is reserved"),
             (with(number("a.b")), "\"a.b\" must be letters"),
             (with(number("a")).parameter(number("a")), "`a` is declared twice"),

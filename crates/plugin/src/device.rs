@@ -219,6 +219,12 @@ impl<'a> Step<'a> {
         self.values.get(input.0).copied().unwrap_or(f64::NAN)
     }
 
+    /// When an event happened, if it has by now; the last time, if its trigger fires repeatedly.
+    #[inline]
+    pub fn event(&self, input: Input) -> Option<f64> {
+        Some(self.value(input)).filter(|&time| self.time > time)
+    }
+
     /// The time weight for a store that takes in `capacity` m³ for each metre of head.
     ///
     /// It is [`Step::time_weight`] for a tank, and nears 1 for a pocket that fills within a step,
@@ -269,6 +275,18 @@ pub struct Output {
     pub help: String,
 }
 
+/// A parameter that bounds an output, so that a study fails if the output passes it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Limit {
+    /// The output's name.
+    pub output: String,
+    /// The name of an optional number, in the output's unit.
+    pub parameter: String,
+    /// Whether it is the highest value allowed, and not the lowest.
+    pub is_upper: bool,
+}
+
 type Constructor = dyn Fn(&Parameters) -> Result<Box<dyn Device>> + Send + Sync;
 
 /// A kind of device: its name in case files, what it takes and gives, and how to make one.
@@ -279,6 +297,7 @@ pub struct DeviceType {
     connection: Connection,
     parameters: Arc<Vec<Parameter>>,
     outputs: Vec<Output>,
+    limits: Vec<Limit>,
     constructor: Arc<Constructor>,
     replaceable: bool,
 }
@@ -297,6 +316,7 @@ impl DeviceType {
             connection,
             parameters: Arc::default(),
             outputs: Vec::new(),
+            limits: Vec::new(),
             constructor: Arc::new(move |parameters| Ok(Box::new(constructor(parameters)?))),
             replaceable: false,
         }
@@ -320,6 +340,30 @@ impl DeviceType {
     pub fn output(mut self, name: &str, unit: &str, help: &str) -> Self {
         self.outputs.push(Output { name: name.into(), unit: unit.into(), help: help.into() });
         self
+    }
+
+    /// Makes the number `parameter`, where a case gives it, the highest value allowed of `output`.
+    ///
+    /// Plugin ABI 1 does not carry limits.
+    #[must_use]
+    pub fn upper_limit(self, output: &str, parameter: &str) -> Self {
+        self.limit(output, parameter, true)
+    }
+
+    /// The same for the lowest value allowed.
+    #[must_use]
+    pub fn lower_limit(self, output: &str, parameter: &str) -> Self {
+        self.limit(output, parameter, false)
+    }
+
+    fn limit(mut self, output: &str, parameter: &str, is_upper: bool) -> Self {
+        self.limits.push(Limit { output: output.into(), parameter: parameter.into(), is_upper });
+        self
+    }
+
+    /// The limits on its outputs.
+    pub fn limits(&self) -> &[Limit] {
+        &self.limits
     }
 
     /// Lets a type that is registered later take this one's name.

@@ -1,12 +1,14 @@
-//! The contract between Kinepipe and its boundary devices and friction laws.
+//! The contract between Kinepipe and its boundary devices, friction laws and controllers.
 //!
-//! Built-in types and plugins implement the same two traits, [`Device`] and [`FrictionLaw`], and
-//! declare themselves the same way, as a [`DeviceType`] or a [`FrictionType`]. All values are SI.
+//! Built-in types and plugins implement the same traits, [`Device`], [`FrictionLaw`] and
+//! [`Controller`], and declare themselves the same way, as a [`DeviceType`], a [`FrictionType`] or
+//! a [`ControllerType`]. All values are SI.
 //! [`export!`] makes a crate of such types a library that `kinepipe run --plugin` loads. Plugins in
 //! C use `include/kinepipe.h`, which is also here as [`C_HEADER`].
 
 #[doc(hidden)]
 pub mod abi;
+mod controller;
 mod declaration;
 mod device;
 mod error;
@@ -21,8 +23,9 @@ mod registry;
 mod table;
 mod value;
 
+pub use controller::{Controller, ControllerType};
 pub use declaration::Declaration;
-pub use device::{Connection, Device, DeviceType, Flow, Outlet, Output, Residual, Step};
+pub use device::{Connection, Device, DeviceType, Flow, Limit, Outlet, Output, Residual, Step};
 pub use error::{Error, Result};
 #[doc(hidden)]
 pub use export::enter as __enter;

@@ -18,6 +18,10 @@ pub enum Kind {
     Curve(String),
     /// A head, discharge or device output that the host reads elsewhere in the network.
     Signal,
+    /// The time of an event, s: a number, or that of a trigger.
+    EventTime,
+    /// A list of numbers, or a list of such lists.
+    List,
 }
 
 /// The values that a number may take.
@@ -113,7 +117,7 @@ impl Parameter {
         Self::new(name, Kind::Choice(words.iter().map(|&word| word.into()).collect()), "", help)
     }
 
-    /// A value that may vary in time. Devices only.
+    /// A value that may vary in time, or that a case may drive. Not for friction laws.
     pub fn schedule(name: &str, unit: &str, help: &str) -> Self {
         Self::new(name, Kind::Schedule, unit, help)
     }
@@ -123,9 +127,19 @@ impl Parameter {
         Self::new(name, Kind::Curve(abscissa_unit.into()), unit, help)
     }
 
-    /// A value read elsewhere in the network, one step late. Devices only.
+    /// A value read elsewhere in the network, one step late. Not for friction laws.
     pub fn signal(name: &str, unit: &str, help: &str) -> Self {
         Self::new(name, Kind::Signal, unit, help)
+    }
+
+    /// The time of an event. Read it at each step, with [`Step::event`](crate::Step::event).
+    pub fn event_time(name: &str, help: &str) -> Self {
+        Self::new(name, Kind::EventTime, "s", help).at_least(0.0)
+    }
+
+    /// A list of numbers, or several; see [`Parameters::lists`](crate::Parameters::lists).
+    pub fn list(name: &str, unit: &str, help: &str) -> Self {
+        Self::new(name, Kind::List, unit, help)
     }
 
     /// Takes `value` when the key is absent.
@@ -187,16 +201,21 @@ impl Parameter {
     /// Checks a value's kind and range.
     pub fn check(&self, value: &Value) -> Result<()> {
         match (&self.kind, value) {
-            (Kind::Number | Kind::Schedule | Kind::Curve(_), Value::Number(number)) => {
-                self.check_number(*number)
-            }
-            (Kind::Schedule | Kind::Curve(_), Value::Table(table)) => {
+            (
+                Kind::Number | Kind::Schedule | Kind::Curve(_) | Kind::EventTime,
+                Value::Number(number),
+            ) => self.check_number(*number),
+            (Kind::Schedule | Kind::Curve(_) | Kind::List, Value::Table(table)) => {
                 table.points().iter().try_for_each(|point| self.check_number(point[1]))
             }
-            (Kind::Flag, Value::Flag(_)) | (Kind::Signal, Value::Signal) => Ok(()),
+            (Kind::Flag, Value::Flag(_)) | (Kind::Signal | Kind::EventTime, Value::Signal) => {
+                Ok(())
+            }
             (Kind::Choice(words), Value::Word(word)) if words.contains(word) => Ok(()),
             (Kind::Choice(words), _) => self.refuse(format_args!("one of {}", words.join(", "))),
             (Kind::Number, _) => self.refuse("a number"),
+            (Kind::EventTime, _) => self.refuse("a time, or { after = \"TRIGGER\" }"),
+            (Kind::List, _) => self.refuse("a list of numbers"),
             (Kind::Flag, _) => self.refuse("true or false"),
             (Kind::Schedule | Kind::Curve(_), _) => self.refuse("a number or a table of pairs"),
             (Kind::Signal, _) => self.refuse("a place to read, such as { node = \"outlet\" }"),

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use crate::{Error, Kind, Parameter, Result, Table, Value};
 
-/// A handle to a schedule or signal, read at each step with [`Step::value`](crate::Step::value).
+/// A handle to a schedule, signal or event, read at each step with [`Step::value`](crate::Step::value).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Input(pub(crate) usize);
 
@@ -103,12 +103,25 @@ impl Parameters {
         }
     }
 
-    /// The handle of a schedule or signal.
+    /// The lists of a [list](Parameter::list): one, or several.
+    pub fn lists(&self, name: &str) -> Result<Vec<Vec<f64>>> {
+        let table = self.table(name)?;
+        let lists = table.points().chunk_by(|a, b| a[0] == b[0]);
+        Ok(lists.map(|list| list.iter().map(|pair| pair[1]).collect()).collect())
+    }
+
+    /// Gives the parameter at `index` another value. The host does, for a schedule that it drives.
+    #[doc(hidden)]
+    pub fn replace(&mut self, index: usize, value: Value) -> Result<()> {
+        self.declared[index].check(&value).map(|()| self.values[index] = Some(value))
+    }
+
+    /// The handle of a schedule, a signal or the time of an event.
     pub fn input(&self, name: &str) -> Result<Input> {
         self.value(name)?;
         let index = self.index(name)?;
         match self.declared[index].kind {
-            Kind::Schedule | Kind::Signal => Ok(Input(index)),
+            Kind::Schedule | Kind::Signal | Kind::EventTime => Ok(Input(index)),
             _ => Err(mistaken(name, "a schedule or a signal")),
         }
     }
@@ -116,9 +129,11 @@ impl Parameters {
     /// What a host puts in [`Step::values`](crate::Step::values) for the steady state.
     ///
     /// A flag is 0 or 1 and a choice is its word's index. Curves, signals and absent values are NaN.
+    /// The time of a trigger is infinite.
     pub fn initial_values(&self) -> impl Iterator<Item = f64> {
         self.iter().map(|(parameter, value)| match (&parameter.kind, value) {
-            (Kind::Number | Kind::Schedule, Some(Value::Number(number))) => *number,
+            (Kind::Number | Kind::Schedule | Kind::EventTime, Some(Value::Number(x))) => *x,
+            (Kind::EventTime, Some(Value::Signal)) => f64::INFINITY,
             (Kind::Schedule, Some(Value::Table(table))) => table.before(0.0),
             (_, Some(Value::Flag(flag))) => f64::from(*flag),
             (Kind::Choice(words), Some(Value::Word(word))) => {

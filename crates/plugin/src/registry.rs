@@ -2,13 +2,14 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::{Declaration, DeviceType, Error, FrictionType, Result};
+use crate::{ControllerType, Declaration, DeviceType, Error, FrictionType, Result};
 
-/// The device types and friction laws that a case may name. The two share one set of names.
+/// The device types, friction laws and controller types that a case may name. All share one set of names.
 #[derive(Debug, Clone, Default)]
 pub struct Registry {
     devices: BTreeMap<String, Arc<DeviceType>>,
     friction_laws: BTreeMap<String, Arc<FrictionType>>,
+    controllers: BTreeMap<String, Arc<ControllerType>>,
     libraries: BTreeMap<String, Arc<Path>>,
 }
 
@@ -23,7 +24,7 @@ impl Registry {
         self.add(law)
     }
 
-    /// Adds a type of either kind, unless its name is taken or its declaration is unsound.
+    /// Adds a type of any kind, unless its name is taken or its declaration is unsound.
     pub fn add(&mut self, declaration: impl Into<Declaration>) -> Result<()> {
         let declaration = declaration.into();
         declaration.validate()?;
@@ -32,6 +33,7 @@ impl Registry {
         match declaration {
             Declaration::Device(device) => _ = self.devices.insert(name, Arc::new(device)),
             Declaration::FrictionLaw(law) => _ = self.friction_laws.insert(name, Arc::new(law)),
+            Declaration::Controller(kind) => _ = self.controllers.insert(name, Arc::new(kind)),
         }
         Ok(())
     }
@@ -72,11 +74,27 @@ impl Registry {
         self.friction_laws.values()
     }
 
+    /// The controller type of this name.
+    pub fn controller(&self, name: &str) -> Option<&Arc<ControllerType>> {
+        self.controllers.get(name)
+    }
+
+    /// All controller types, by name.
+    pub fn controllers(&self) -> impl Iterator<Item = &Arc<ControllerType>> {
+        self.controllers.values()
+    }
+
     fn claim(&mut self, name: &str) -> Result<()> {
         if self.device(name).is_some_and(|device| device.is_replaceable()) {
             self.devices.remove(name);
         }
-        if self.devices.contains_key(name) || self.friction_laws.contains_key(name) {
+        if self.controller(name).is_some_and(|controller| controller.is_replaceable()) {
+            self.controllers.remove(name);
+        }
+        if self.device(name).is_some()
+            || self.friction_law(name).is_some()
+            || self.controller(name).is_some()
+        {
             let owner = self.library(name).map(|path| format!(" by {}", path.display()));
             let owner = owner.unwrap_or_default();
             return Err(Error::new(format!(

@@ -10,10 +10,19 @@ pub enum Value {
     Flag(bool),
     /// A word of a choice.
     Word(String),
-    /// A schedule or curve.
+    /// A schedule or curve; or lists, as pairs of a list's index and one of its numbers.
     Table(Table),
-    /// A signal that the host has wired up.
+    /// A signal, or the time of a trigger, that the host has wired up.
     Signal,
+}
+
+impl Value {
+    /// The value of a [list](crate::Parameter::list), from one list of finite numbers or several.
+    pub fn lists<L: AsRef<[f64]>>(lists: &[L]) -> crate::Result<Self> {
+        let lists = lists.iter().map(AsRef::as_ref).enumerate();
+        let pairs = lists.flat_map(|(index, list)| list.iter().map(move |&x| [index as f64, x]));
+        Table::new(pairs.collect::<Vec<_>>()).map(Self::Table)
+    }
 }
 
 impl From<f64> for Value {

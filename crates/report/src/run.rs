@@ -34,6 +34,7 @@ pub fn render(results: &Results) -> Result<String, Error> {
         tables: [verdict::extremes(results)]
             .into_iter()
             .chain(verdict::breaches(summary))
+            .chain([verdict::firings(summary)])
             .collect(),
         warnings: summary.warnings.iter().map(|warning| Text::message(warning)).collect(),
         profile_note: "The envelopes are the extremes over every time step.".into(),

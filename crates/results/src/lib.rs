@@ -39,7 +39,7 @@ pub use series::{Column, Series, SeriesWriter, Trace};
 pub use sheet::Sheet;
 use sheet::read_sheet;
 pub use summary::{Cavities, ErrorEstimate, Extreme, Extremes, Location, Plugin, Summary};
-pub use summary::{ColumnErrors, Verification, summarise_warnings};
+pub use summary::{ColumnErrors, Firing, Verification, summarise_warnings};
 pub use sweep::{SweepResults, SweepSummary, WorstEnvelope, WorstExtreme, WorstPoint};
 pub use tables::{CsvTables, EnvelopePoint, write_steady};
 pub use verdict::{Breach, PipeVerdict, Verdict};

@@ -69,7 +69,7 @@ pub struct Finding {
     pub code: String,
     /// What it does to the outcome.
     pub effect: Effect,
-    /// The id of the pipe, node or device; empty for the run as a whole.
+    /// The id of the pipe, node, device or trigger; empty for the run as a whole.
     pub subject: String,
     /// When it first happened, s.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -85,6 +85,7 @@ impl Finding {
         ("spill", Effect::Fails),
         ("drained", Effect::Fails),
         ("air-exceeds-pipe", Effect::Fails),
+        ("device-limit", Effect::Fails),
         ("no-event", Effect::Doubts),
         ("too-short", Effect::Doubts),
         ("grid", Effect::Doubts),
@@ -93,6 +94,7 @@ impl Finding {
         ("profile-short", Effect::Doubts),
         ("not-at-rest", Effect::Doubts),
         ("assumed", Effect::Informs),
+        ("never-fired", Effect::Informs),
     ];
 
     /// A finding with its code's effect. A code that is not listed casts doubt.

@@ -56,6 +56,9 @@ pub struct Summary {
     pub extremes: Extremes,
     /// The vapour cavities, if any opened.
     pub cavities: Option<Cavities>,
+    /// What triggers and controllers did, in order of time.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub firings: Vec<Firing>,
     /// The pipes against their limits.
     pub verdict: Verdict,
     /// The numerical error of the extremes, if the grid checked itself or was verified.
@@ -94,6 +97,21 @@ impl Summary {
         let by_limits = self.outcome == Outcome::Pass || !self.verdict.passes();
         reason + if by_limits && !estimated { unchecked } else { "" }
     }
+}
+
+/// Something that a trigger or a controller did.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Firing {
+    /// When.
+    pub time_s: f64,
+    /// The id of the trigger that fired, the controller that switched, or the device or pipe that was set.
+    pub id: String,
+    /// `fired`, `on`, `off` or `set`.
+    pub event: String,
+    /// The same in words.
+    pub message: String,
 }
 
 /// A plugin library.

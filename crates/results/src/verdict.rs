@@ -54,6 +54,9 @@ impl PipeVerdict {
 pub struct Verdict {
     /// How many pipes have a rating or a lowest allowed pressure.
     pub pipes_with_limits: usize,
+    /// How many limits are set on devices. One that is broken is a finding.
+    #[serde(skip_serializing_if = "is_none")]
+    pub device_limits: usize,
     /// How many rose above their rating.
     pub pipes_above_rating: usize,
     /// How many fell below their lowest allowed pressure.
@@ -64,6 +67,10 @@ pub struct Verdict {
     pub above_rating: Vec<Breach>,
     /// The worst of those below their lowest allowed pressure, the worst first; at most twenty.
     pub below_lowest_allowed: Vec<Breach>,
+}
+
+fn is_none(count: &usize) -> bool {
+    *count == 0
 }
 
 /// A pressure beyond a pipe's limit.

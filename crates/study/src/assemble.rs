@@ -1,6 +1,7 @@
 //! Turns what the solver returns, by index, into what is reported, by name.
 
-use kinepipe_network::{Outcome, Place, Plan, Settings, SteadyState};
+use kinepipe_control::{Cue, Driver, Owner};
+use kinepipe_network::{Outcome, Place, Plan, Settings, SteadyState, System};
 use kinepipe_plugin::{Parameters, Value};
 
 use kinepipe_io::Study;
@@ -11,7 +12,7 @@ use kinepipe_results::{
     EnvelopePoint, Pipe, Probe, Profile, Results, Series, Setting, Summary, with_fields,
 };
 
-use crate::findings::event_span;
+use crate::{events, reactions};
 
 /// Beyond this many devices, only those that act or are probed have their parameters listed.
 const DEVICES_IN_FULL: usize = 2000;
@@ -77,7 +78,7 @@ pub(crate) fn layout(study: &Study, steady: &SteadyState) -> Layout {
     });
     let devices = system.devices.iter().enumerate().filter(|(at, _)| !study.devices[*at].internal);
     let devices = devices.map(|(at, device)| {
-        let acts = event_span(&device.parameters).is_some();
+        let acts = events::acts(system, at);
         let probed = || study.probes.iter().any(|probe| probe.place == Place::Device(at));
         let listed =
             system.devices.len() <= DEVICES_IN_FULL || acts || device.to.is_some() || probed();
@@ -88,7 +89,7 @@ pub(crate) fn layout(study: &Study, steady: &SteadyState) -> Layout {
             to: device.to.map(reported),
             discharge_m3s: steady.device_discharges[at],
             acts,
-            parameters: if listed { settings(&device.parameters).collect() } else { Vec::new() },
+            parameters: if listed { device_settings(system, at) } else { Vec::new() },
         })
     });
     let probes = study.probes.iter().map(|probe| {
@@ -147,6 +148,7 @@ pub(crate) fn summary(
         steps: outcome.steps,
         time_step_s: outcome.time_step,
         grid_reason: plan.reason.clone(),
+        firings: reactions::firings(study, &outcome.reactions),
         mass_balance_error: outcome.mass_balance_error,
         extremes: found.map(named).into(),
         cavities: (outcome.cavitation).map(|found| with_fields!(Cavities {
@@ -218,6 +220,30 @@ fn locate(study: &Study, place: Place) -> Location {
             with_fields!(Location { device: Some(system.devices[device].id.clone()) })
         }
     }
+}
+
+/// A device's parameters. One that is driven says by what.
+fn device_settings(system: &System, device: usize) -> Vec<Setting> {
+    let (controls, placed) = (&system.controls, &system.devices[device]);
+    let mut all: Vec<_> = settings(&placed.parameters).collect();
+    for drive in controls.drives.iter().filter(|drive| drive.owner == Owner::Device(device)) {
+        let key = &placed.kind.parameters()[drive.parameter].name;
+        let Some(Setting { value, .. }) = all.iter_mut().find(|it| it.key == *key) else {
+            continue;
+        };
+        let cue = |cue: &Cue| {
+            format!("{} s after trigger {}", cue.delay, controls.triggers[cue.trigger].id)
+        };
+        *value = match &drive.driver {
+            Driver::Table(after, _) => format!("{value}, from {}", cue(after)),
+            Driver::EventTime(after) => cue(after),
+            Driver::Controller(index) => {
+                format!("by controller {}", controls.controllers[*index].id)
+            }
+            Driver::Actions { start, .. } => format!("{start}, then as triggers set it"),
+        };
+    }
+    all
 }
 
 fn settings(parameters: &Parameters) -> impl Iterator<Item = Setting> {

@@ -1,12 +1,13 @@
 //! The duration checks itself: a coarse grid runs on until no new extreme comes.
 
+use kinepipe_control::Owner;
 use kinepipe_network::{self as network, Gauge, Outcome, Place, Recorder, Settings, Subject};
 use kinepipe_results::{Finding, Layout};
 
 use crate::estimate::{Extents, LEAST_SWING, output_gauges};
-use crate::findings::{about, event_span, failing};
+use crate::findings::{about, failing};
 use crate::recording::{EMPTY, Recording, widened};
-use crate::{AtRest, Control, Error, Grid};
+use crate::{AtRest, Control, Error, Grid, device_limits, events};
 
 /// A swing sets its first record after a quarter of its period, so it has come round again after
 /// this many times as long.
@@ -28,7 +29,7 @@ const LOOK_AHEAD: (f64, f64, f64) = (0.25, 4e6, 2e8);
 /// The updates for finding a duration.
 const SEARCH: f64 = 1e8;
 
-/// When the case's scheduled events happen.
+/// When the case's events happen.
 struct Events {
     start: f64,
     end: f64,
@@ -39,13 +40,23 @@ struct Events {
 }
 
 impl Events {
-    fn of(rest: &AtRest) -> Self {
-        let devices = rest.study.system.devices.iter().enumerate();
-        let spans = devices.filter_map(|(at, device)| Some((at, event_span(&device.parameters)?)));
+    /// Those that are foreseen, and the moves that triggers set off, each to its end in `busy_until`.
+    fn of(rest: &AtRest, busy_until: &[Option<f64>]) -> Self {
+        let system = &rest.study.system;
+        let foreseen =
+            (0..system.devices.len()).filter_map(|at| Some((at, events::span(system, at)?)));
+        let reactions = system.controls.drives.iter().zip(busy_until).filter_map(|(drive, end)| {
+            let (Owner::Device(at), false) = (drive.owner, drive.imported) else { return None };
+            end.map(|end| (at, [end - drive.reaction_time(), end]))
+        });
+        // A foreseen event may set a trigger off, whose reaction has to be waited for.
+        let latest = foreseen.clone().map(|span| span.1[1]).fold(0.0, f64::max)
+            + events::longest_reaction(system);
+        let spans = foreseen.chain(reactions);
         let last = spans.clone().max_by(|a, b| a.1[1].total_cmp(&b.1[1]));
         let end = last.map_or(0.0, |last| last.1[1]);
         let start = spans.map(|span| span.1[0]).fold(end, f64::min);
-        let settled = end + 8.0 * travel_time(&rest.layout);
+        let settled = end.max(latest) + 8.0 * travel_time(&rest.layout);
         Self { start, end, last: last.map(|last| last.0), settled }
     }
 }
@@ -63,7 +74,7 @@ pub(crate) fn choose(
     mut settings: Settings,
     control: &Control,
 ) -> Result<(f64, Option<Finding>), Error> {
-    let events = Events::of(rest);
+    let events = Events::of(rest, &[]);
     settings.duration = events.settled;
     let ahead =
         look_ahead(rest, &rest.grid(settings)?, &events, 1000.0 * events.settled, SEARCH, control)?;
@@ -91,7 +102,8 @@ pub(crate) fn too_short(
     extents: &Extents,
     control: &Control,
 ) -> Option<Finding> {
-    let (events, duration) = (Events::of(rest), grid.settings.duration);
+    let (events, duration) =
+        (Events::of(rest, &outcome.reactions.busy_until), grid.settings.duration);
     let finding = |place, what: &str, enough: f64| {
         let enough = round_up(enough.max(1.25 * duration));
         let remedy = format!("set `run.duration` to {enough} s or more");
@@ -118,7 +130,7 @@ pub(crate) fn too_short(
         }
     }
     let reached = ahead.map_or(duration, |ahead| ahead.outcome.time);
-    let what = format!("it acts until {} s, after the run's end", events.end);
+    let what = format!("it acts until {} s, after the run's end", (1e3 * events.end).round() / 1e3);
     let unseen = events.last.filter(|_| events.end > reached);
     unseen.map(|device| finding(Place::Device(device), &what, events.settled))
 }
@@ -131,6 +143,12 @@ fn later_extreme(
     reported: &Extents,
     control: &Control,
 ) -> Option<(Place, String)> {
+    for (limit, &later) in device_limits::of(&rest.study).zip(&ahead.limited) {
+        let room = limit.room(reported.output(&rest.study, limit.gauge)?.range);
+        if room >= 0.0 && 2.0 * limit.room(later) < room {
+            return Some((Place::Device(limit.device), limit.reached(later)));
+        }
+    }
     let mut settings = ahead.grid.settings.clone();
     settings.duration = duration;
     let silent = control.for_one_of(1);
@@ -177,6 +195,8 @@ fn later_extreme(
 struct LookAhead {
     grid: Grid,
     outcome: Outcome,
+    /// The range of each output on which the case sets a limit.
+    limited: Vec<[f64; 2]>,
     /// When the last record was set, s.
     last_record: f64,
     /// Whether it ended because no more came.
@@ -196,10 +216,17 @@ fn look_ahead(
 ) -> Result<LookAhead, Error> {
     let (cells, step) = (fine.plan.cells as f64, fine.plan.time_step);
     let coarsest = cells / FEWEST_CELLS.max(rest.study.system.pipes.len() / 2) as f64;
+    // A controller sees the flow one step late, and would hunt on a grid as coarse as its own pace.
+    let paces = rest.study.system.controls.controllers.iter().filter_map(|it| it.time_scale);
+    let coarsest =
+        paces.filter(|&pace| pace > 0.0).map(|pace| pace / (10.0 * step)).fold(coarsest, f64::min);
     let reach = |factor: f64| allowance / rest.step_cost(cells / factor) * step * factor;
     let earliest = events.settled.max(fine.settings.duration);
     let (mut factor, mut wanted) = (1.0, horizon.min(PERIOD_OVER_FIRST_RECORD * earliest));
-    let (gauges, is_mixed) = (watched(rest), rest.study.system.has_mixed_flow());
+    let mut gauges: Vec<_> = device_limits::of(&rest.study).map(|limit| limit.gauge).collect();
+    let limited = gauges.len();
+    gauges.extend(watched(rest));
+    let is_mixed = rest.study.system.has_mixed_flow();
     loop {
         while reach(factor) < wanted && 2.0 * factor <= coarsest {
             factor *= 2.0;
@@ -221,6 +248,7 @@ fn look_ahead(
         let (start, signals) = (events.start, Vec::new());
         let mut watch = Watch {
             gauges: &gauges,
+            limited,
             signals,
             vapour,
             start,
@@ -230,14 +258,11 @@ fn look_ahead(
             control,
         };
         let outcome = rest.transient(&grid, &gauges)?.run(&mut watch);
-        let Watch { last_record, quiet, .. } = watch;
+        let Watch { last_record, quiet, signals, .. } = watch;
         let failed = outcome.failure.is_some() && !quiet;
-        if is_mixed
-            || outcome.failure.is_some()
-            || reach(factor) >= horizon
-            || 2.0 * factor > coarsest
-        {
-            return Ok(LookAhead { grid, outcome, last_record, quiet, failed });
+        if is_mixed || outcome.failure.is_some() || reach(factor) >= horizon || 2.0 * factor > coarsest {
+            let limited = signals.iter().take(limited).map(|signal| signal.range).collect();
+            return Ok(LookAhead { grid, outcome, limited, last_record, quiet, failed });
         }
         wanted = horizon.min(8.0 * reach(factor));
     }
@@ -247,7 +272,7 @@ fn look_ahead(
 fn watched(rest: &AtRest) -> Vec<Gauge> {
     let system = &rest.study.system;
     let mut devices: Vec<_> =
-        system.devices.iter().map(|d| (event_span(&d.parameters).is_none(), d)).collect();
+        system.devices.iter().enumerate().map(|(at, d)| (!events::acts(system, at), d)).collect();
     devices.retain(|(idle, device)| !idle || !device.kind.outputs().is_empty());
     devices.sort_by_key(|(idle, _)| *idle);
     let nodes = devices.iter().take(WATCHED).flat_map(|(_, device)| [Some(device.from), device.to]);
@@ -273,6 +298,8 @@ fn watched(rest: &AtRest) -> Vec<Gauge> {
 /// Ends a run once the slowest swing has come round again with no new record.
 struct Watch<'a> {
     gauges: &'a [Gauge],
+    /// How many of them, at the front, are outputs with a limit.
+    limited: usize,
     signals: Vec<Signal>,
     vapour: f64,
     /// When the first event starts, s.
@@ -300,12 +327,15 @@ impl Recorder for Watch<'_> {
         let start =
             |&initial: &f64| Signal { initial, range: EMPTY, record: ([initial; 2], self.start) };
         self.signals.extend(values[self.signals.len()..].iter().map(start));
-        for ((signal, &value), gauge) in self.signals.iter_mut().zip(values).zip(self.gauges) {
+        for (index, (signal, &value)) in self.signals.iter_mut().zip(values).enumerate() {
             signal.range = widened(signal.range, value);
             let ([low, high], ([record_low, record_high], then)) = (signal.range, signal.record);
             let beyond = (record_low - value).max(value - record_high);
             // While a pocket of air or vapour is open, heads stand still and its collapse is to come.
-            let (is_record, record) = match gauge {
+            let (is_record, record) = match self.gauges[index] {
+                _ if index < self.limited => {
+                    (beyond > RECORD * (high - low).max(0.1), signal.range)
+                }
                 Gauge::Output(..) => (beyond > 1e-4 + 0.02 * high, [value; 2]),
                 _ => {
                     let needed =

@@ -125,6 +125,11 @@ impl Extents {
         }
     }
 
+    /// That of one of the [`output_gauges`], if those were read.
+    pub fn output(&self, study: &Study, gauge: Gauge) -> Option<&Extent> {
+        self.outputs.get(output_gauges(study).position(|known| known == gauge)?)
+    }
+
     fn all(&self) -> impl Iterator<Item = &Extent> {
         let Self { overall, pressures, heads, outputs, columns } = self;
         [pressures, heads, outputs, &overall[..], columns].into_iter().flatten()

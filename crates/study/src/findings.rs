@@ -1,12 +1,11 @@
 //! What the input, the steady state and the transient show, apart from the limits.
 
 use kinepipe_network::{self as network, Outcome, Place, Subject};
-use kinepipe_plugin::{Kind, Parameters, Value};
 use kinepipe_results::{Effect, Finding};
 
-use crate::AtRest;
-use crate::estimate::{ROUNDING, swing};
+use crate::estimate::{Extents, ROUNDING, swing};
 use crate::recording::{EMPTY, widened};
+use crate::{AtRest, device_limits, events};
 
 /// Nothing has happened if no head moves by this much: with an event, and with none scheduled, m.
 const STILL: [f64; 2] = [0.01, 0.1];
@@ -52,37 +51,15 @@ fn passed_on(rest: &AtRest, found: &network::Finding) -> Finding {
     named(rest, found.code.name(), &found.subject, found.time, &found.message)
 }
 
-/// When a device's first event starts and its last ends, s.
-///
-/// By convention a parameter such as `trip_at`, in seconds, is the time of an event.
-pub(crate) fn event_span(parameters: &Parameters) -> Option<[f64; 2]> {
-    let mut span = EMPTY;
-    for (parameter, value) in parameters.iter() {
-        match (&parameter.kind, value) {
-            (Kind::Schedule, Some(Value::Table(table))) => {
-                let changes = table.points().windows(2).filter(|pair| pair[0][1] != pair[1][1]);
-                span = changes.flatten().map(|point| point[0]).fold(span, widened);
-            }
-            (Kind::Number, Some(&Value::Number(time)))
-                if parameter.unit == "s" && parameter.name.ends_with("_at") =>
-            {
-                span = widened(span, time);
-            }
-            _ => {}
-        }
-    }
-    (span != EMPTY).then(|| span.map(|time| time.max(0.0)))
-}
-
 /// Those of the input and of the steady state.
 pub(crate) fn at_rest(rest: &AtRest) -> Vec<Finding> {
     let study = &rest.study;
     // A network comes with pumps that idle and tanks that are full. They matter if the study moves them.
     let is_background = |found: &&network::Finding| {
         let Subject::Device(id) = &found.subject else { return false };
-        let mut devices = study.system.devices.iter().zip(&study.devices);
-        devices.any(|(device, details)| {
-            device.id == *id && details.imported && event_span(&device.parameters).is_none()
+        let mut devices = study.system.devices.iter().zip(&study.devices).enumerate();
+        devices.any(|(at, (device, details))| {
+            device.id == *id && details.imported && !events::acts(&study.system, at)
         })
     };
     let devices = rest.steady.findings.iter().filter(|found| !is_background(found));
@@ -218,13 +195,21 @@ fn cavity(rest: &AtRest, outcome: &Outcome) -> Option<Finding> {
 }
 
 /// A finding if the run only repeats the steady state.
-pub(crate) fn no_event(rest: &AtRest, outcome: &Outcome) -> Option<Finding> {
-    let devices = rest.study.system.devices.iter().enumerate();
-    let starts = devices.filter_map(|(at, device)| Some((at, event_span(&device.parameters)?[0])));
+pub(crate) fn no_event(rest: &AtRest, outcome: &Outcome, extents: &Extents) -> Option<Finding> {
+    // A Pelton runs away with heads that do not move.
+    let mut limited =
+        device_limits::of(&rest.study).filter_map(|it| extents.output(&rest.study, it.gauge));
+    if limited.any(|output| output.range[1] - output.range[0] > STILL[0]) {
+        return None;
+    }
+    let system = &rest.study.system;
+    let starts =
+        (0..system.devices.len()).filter_map(|at| Some((at, events::span(system, at)?[0])));
     let first = starts.min_by(|a, b| a.1.total_cmp(&b.1));
     let scheduled = first.is_some_and(|(_, start)| start < outcome.time);
     let widest = outcome.envelopes.iter().map(|pipe| swing(pipe)).fold(0.0, f64::max);
-    (widest < STILL[usize::from(!scheduled)]).then(|| match first {
+    let reacted = !outcome.reactions.firings.is_empty();
+    (widest < STILL[usize::from(!scheduled && !reacted)]).then(|| match first {
         Some((device, start)) => {
             let what = match scheduled {
                 true => {

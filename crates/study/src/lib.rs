@@ -5,12 +5,15 @@
 
 mod assemble;
 mod control;
+mod device_limits;
 mod duration;
 mod error;
 mod estimate;
+mod events;
 mod findings;
 mod frames;
 pub mod parallel;
+mod reactions;
 mod recording;
 mod refinement;
 mod rest;

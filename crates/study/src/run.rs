@@ -12,7 +12,9 @@ use crate::estimate::{Extents, output_gauges};
 use crate::frames::FrameSampler;
 use crate::recording::{HeldRows, Recording, Rows};
 use crate::refinement::Refinement;
-use crate::{AtRest, Control, Error, Grid, assemble, duration, findings, verdict};
+use crate::{
+    AtRest, Control, Error, Grid, assemble, device_limits, duration, findings, reactions, verdict,
+};
 
 /// `--verify` divides the step by these. Two grids can agree by chance; three seldom do.
 const VERIFYING: [f64; 2] = [2.0, 4.0];
@@ -118,7 +120,9 @@ impl Prepared {
         let mut summary = assemble::summary(&rest.study, &grid.settings, &grid.plan, &outcome);
         (summary.solve_seconds, summary.cell_updates) = (seconds, updates);
         summary.warnings = rest.warnings(&[&grid.plan.warnings, &outcome.warnings]);
+        summary.warnings.extend(reactions::warnings(&rest.study, &outcome.reactions));
         findings.extend(findings::of_transient(&rest, &outcome));
+        findings.extend(reactions::findings(&rest.study, &outcome.reactions));
         if summary.complete {
             if let Some(refinement) = refinement {
                 let factor = grid.settings.refinement / first.settings.refinement;
@@ -129,7 +133,7 @@ impl Prepared {
             }
             findings.extend(findings::oversized(&rest, &outcome));
             let looks_ahead = rest.study.settings().is_ok();
-            findings.extend(findings::no_event(&rest, &outcome).or_else(|| {
+            findings.extend(findings::no_event(&rest, &outcome, &extents).or_else(|| {
                 looks_ahead
                     .then(|| duration::too_short(&rest, &first, &outcome, &extents, control))?
             }));
@@ -173,7 +177,8 @@ fn solve<'a>(
     let (study, layout, duration) = (&rest.study, &rest.layout, grid.settings.duration);
     let mut gauges = study.gauges();
     let columns = gauges.len();
-    gauges.extend(output_gauges(study).filter(|_| study.acceptance.refines));
+    let reads_outputs = study.acceptance.refines || device_limits::of(study).next().is_some();
+    gauges.extend(output_gauges(study).filter(|_| reads_outputs));
     let transient = rest.transient(grid, &gauges)?;
     let with_peaks = study.format() > 1 && grid.settings.output_interval.is_none();
     let mut recording = Recording::new(control, columns, duration, share);

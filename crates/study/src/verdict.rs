@@ -3,6 +3,7 @@
 use kinepipe_io::Study;
 use kinepipe_results::{Breach, Effect, Finding, Outcome, Results, Verdict, with_fields};
 
+use crate::device_limits;
 use crate::estimate::{Extents, ROUNDING};
 
 /// The most findings of one code that are listed.
@@ -45,8 +46,23 @@ impl Standing {
                 }
             }
         }
+        for finding in beyond_device_limits(study, extents) {
+            match finding.effect {
+                Effect::Fails => {
+                    standing.broken |= !study.acceptance.allowed.contains(&&*finding.code)
+                }
+                _ => standing.straddled = standing.straddled.or(Some(finding)),
+            }
+        }
         standing
     }
+}
+
+fn beyond_device_limits(study: &Study, extents: &Extents) -> impl Iterator<Item = Finding> {
+    device_limits::of(study).filter_map(|limit| {
+        let output = extents.output(study, limit.gauge)?;
+        limit.judge(output.range, output.errors)
+    })
 }
 
 /// Gives `results` their verdict, findings and outcome.
@@ -56,16 +72,18 @@ pub(crate) fn judge(
     extents: &Extents,
     mut findings: Vec<Finding>,
 ) {
-    let (verdict, allowed) = (verdict(results), &study.acceptance.allowed);
+    let (mut verdict, allowed) = (verdict(results), &study.acceptance.allowed);
+    verdict.device_limits = device_limits::of(study).count();
     let standing = Standing::of(study, extents);
     let broken = standing.broken || allowed.contains(&"grid") && !verdict.passes();
     findings.extend(standing.straddled);
+    findings.extend(beyond_device_limits(study, extents).filter(|it| it.effect == Effect::Fails));
     let summary = &mut results.summary;
     summary.findings = shortlist(findings, allowed);
     summary.outcome = match summary.findings.first().map(|gravest| gravest.effect) {
         gravest if broken || gravest == Some(Effect::Fails) => Outcome::Fail,
         gravest if !summary.complete || gravest == Some(Effect::Doubts) => Outcome::Inconclusive,
-        _ if verdict.pipes_with_limits == 0 => Outcome::NoLimits,
+        _ if verdict.pipes_with_limits + verdict.device_limits == 0 => Outcome::NoLimits,
         _ => Outcome::Pass,
     };
     summary.verdict = verdict;

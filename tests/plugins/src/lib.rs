@@ -3,12 +3,19 @@
 
 pub mod echo;
 pub mod faulty;
+pub mod proportional;
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-kinepipe_plugin::export!(echo::device(), echo::law(), faulty::device(), faulty::law());
+kinepipe_plugin::export!(
+    echo::device(),
+    echo::law(),
+    faulty::device(),
+    faulty::law(),
+    proportional::controller()
+);
 
 /// A path from the top of the checkout.
 pub fn checkout(path: &str) -> PathBuf {

@@ -62,6 +62,13 @@ fn the_time_loop_allocates_nothing() {
             "{name}"
         );
     }
+    for name in ["governor", "relief-by-trigger", "tank-cycle", "trip-on-low-suction"] {
+        assert_eq!(
+            allocations(&case_text(&format!("plant/{name}")), &["run.cells=10"], 1),
+            0,
+            "{name}"
+        );
+    }
     let line = case_text("end-valve");
     for format in ["format=1", "format=2"] {
         let unsteady = [format, "pipe.main.unsteady_friction.law=vardy-brown", "run.cells=20"];

@@ -12,18 +12,25 @@ const ARROWS: &[(&str, &[&str])] = &[
     ("geometry", &["plugin"]),
     ("model", &["plugin", "geometry"]),
     ("boundary-conditions", &["plugin"]),
+    ("control", &["plugin", "model"]),
     ("plugin-host", &["plugin"]),
     ("kinetic-scheme", &["plugin", "geometry", "model"]),
     ("mixed-flow", &["plugin", "geometry", "model", "kinetic-scheme"]),
-    ("network", &["plugin", "geometry", "model", "kinetic-scheme"]),
+    ("network", &["plugin", "control", "geometry", "model", "kinetic-scheme"]),
     ("input", &[]),
     ("units", &["plugin", "input"]),
     ("sheet", &["plugin", "input", "units"]),
-    ("io", &["plugin", "geometry", "model", "network", "input", "units", "sheet", "results"]),
+    (
+        "io",
+        &[
+            "plugin", "control", "geometry", "model", "network", "input", "units", "sheet",
+            "results",
+        ],
+    ),
     ("epanet", &["plugin", "input", "io"]),
     ("results", &["input"]),
     ("report", &["results"]),
-    ("study", &["plugin", "network", "io", "results"]),
+    ("study", &["plugin", "control", "network", "io", "results"]),
     (
         "engine",
         &[

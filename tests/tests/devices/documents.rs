@@ -1,7 +1,7 @@
 //! The reference page and the worked examples say what the program does.
 
 use kinepipe_plugin::{Kind, Parameter, Value};
-use kinepipe_tests::{Sketch, root, solve, study};
+use kinepipe_tests::{Sketch, root, run, solve, study};
 
 use crate::assert_near;
 
@@ -61,7 +61,6 @@ fn the_reference_lists_every_parameter_and_output_as_declared() {
 
 #[test]
 fn the_references_snippets_run() {
-    let page = read("devices.md");
     let case = Sketch::new(2.0, 0.1)
         .pipe("lake", "a", 100.0, 0.3)
         .pipe("a", "b", 100.0, 0.05)
@@ -69,42 +68,65 @@ fn the_references_snippets_run() {
         .reservoir("lake", 60)
         .reservoir("sea", 59)
         .to_string();
-    let snippets: Vec<_> = page.split("```toml\n").skip(1).collect();
-    assert!(!snippets.is_empty());
-    for snippet in snippets {
-        let run = solve(format!("{case}\n{}", snippet.split("```").next().unwrap()), &[]);
+    let snippets = |page: &str| -> Vec<String> {
+        read(page)
+            .split("```toml\n")
+            .skip(1)
+            .flat_map(|rest| rest.split("```").next())
+            .map(Into::into)
+            .collect()
+    };
+    let (alone, together) = (snippets("devices.md"), snippets("controls.md").concat());
+    assert!(!alone.is_empty() && !together.is_empty());
+    for snippet in alone.iter().chain([&together]) {
+        let run = solve(format!("{case}\n{snippet}"), &[]);
         assert!(run.outcome.mass_balance_error < 1e-9);
     }
 }
 
 #[test]
-fn the_worked_examples_give_the_figures_and_verdicts_of_their_pages() {
-    for (name, duration) in
-        [("rising-main", "run.duration=45"), ("hydro-plant", "run.duration=150")]
-    {
-        let (page, case) = (read(&format!("{name}.md")), read(&format!("examples/{name}.toml")));
-        let rows: Vec<_> = page.lines().filter(|line| line.starts_with("| `device")).collect();
-        assert!(rows.len() >= 4);
-        for row in rows {
-            let cells: Vec<_> = row.split('|').map(str::trim).collect();
-            let settings = [cells[1].split('`').nth(1).unwrap(), duration, "run.cells=120"];
-            let (run, limits) = (solve(&case, &settings), study(&case, &settings).unwrap().pipes);
-            let (mut high, mut low, mut passes) = (f64::MIN, f64::MAX, true);
-            for (envelope, limits) in run.outcome.envelopes.iter().zip(limits) {
-                for point in envelope {
-                    (high, low) =
-                        (high.max(point.pressure_head_max), low.min(point.pressure_head_min));
-                    passes &= limits
-                        .pressure_head_rating
-                        .is_none_or(|most| point.pressure_head_max <= most)
+fn the_rising_main_gives_the_figures_and_verdicts_of_its_page() {
+    let (page, case) = (read("rising-main.md"), read("examples/rising-main.toml"));
+    let rows: Vec<_> = page.lines().filter(|line| line.starts_with("| `device")).collect();
+    assert!(rows.len() >= 4);
+    for row in rows {
+        let cells: Vec<_> = row.split('|').map(str::trim).collect();
+        let settings = [cells[1].split('`').nth(1).unwrap(), "run.duration=45", "run.cells=120"];
+        let (run, limits) = (solve(&case, &settings), study(&case, &settings).unwrap().pipes);
+        let (mut high, mut low, mut passes) = (f64::MIN, f64::MAX, true);
+        for (envelope, limits) in run.outcome.envelopes.iter().zip(limits) {
+            for point in envelope {
+                (high, low) = (high.max(point.pressure_head_max), low.min(point.pressure_head_min));
+                passes &=
+                    limits.pressure_head_rating.is_none_or(|most| point.pressure_head_max <= most)
                         && limits
                             .lowest_pressure_head
                             .is_none_or(|least| point.pressure_head_min >= least);
-                }
             }
-            assert_near(high, cells[2].parse().unwrap(), 0.02);
-            assert!((low - cells[3].parse::<f64>().unwrap()).abs() < 0.5, "{row}: {low}");
-            assert_eq!(passes, cells[4] == "passes", "{row}");
+        }
+        assert_near(high, cells[2].parse().unwrap(), 0.02);
+        assert!((low - cells[3].parse::<f64>().unwrap()).abs() < 0.5, "{row}: {low}");
+        assert_eq!(passes, cells[4] == "passes", "{row}");
+    }
+}
+
+#[test]
+fn the_templates_give_the_figures_and_outcomes_of_their_guides() {
+    for name in ["hydro-plant", "surge-anticipator", "borehole"] {
+        let (page, case) = (
+            read(&format!("{name}.md")),
+            read(&format!("../crates/kinepipe/templates/{name}.toml")),
+        );
+        let rows: Vec<_> = page.lines().filter(|line| line.starts_with("| `") && line.contains('=')).collect();
+        assert!(rows.len() >= 3);
+        for row in rows {
+            let cells: Vec<_> = row.split('|').map(str::trim).collect();
+            let summary =
+                run(&case, &[cells[1].split('`').nth(1).unwrap(), "run.cells=120"]).summary;
+            let [.., high, low] = summary.extremes.each().map(|extreme| extreme.value);
+            assert_near(high, cells[2].parse().unwrap(), 0.03);
+            assert!((low - cells[3].parse::<f64>().unwrap()).abs() < 0.6, "{row}: {low}");
+            assert!(cells[4].starts_with(summary.outcome.word()), "{row}: {:?}", summary.findings);
         }
     }
 }

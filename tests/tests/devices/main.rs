@@ -1,6 +1,7 @@
 //! Each built-in device and unsteady law, against an exact solution or its own equations.
 
 mod air_valves;
+mod controls;
 mod documents;
 mod drained_pipes;
 mod friction;
@@ -9,6 +10,7 @@ mod own_types;
 mod pumps;
 mod rest;
 mod tanks;
+mod turbines;
 mod valves;
 mod vessels;
 
@@ -59,6 +61,11 @@ fn warned_at(run: &Solved, words: &str) -> f64 {
 /// The codes of a run's findings.
 fn found(run: &Solved) -> Vec<&'static str> {
     run.steady.findings.iter().chain(&run.outcome.findings).map(|found| found.code.name()).collect()
+}
+
+/// A case of `tests/cases/plant`.
+fn plant(name: &str) -> String {
+    kinepipe_tests::case_text(&format!("plant/{name}"))
 }
 
 /// The case in format 2.

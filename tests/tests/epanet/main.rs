@@ -7,6 +7,7 @@ mod examples;
 mod generated;
 mod reading;
 mod starting;
+mod switching;
 mod valves;
 
 use std::f64::consts::FRAC_PI_4;

@@ -51,7 +51,7 @@ impl Breaker {
         Ok(Self {
             drop: parameters.input("pressure_drop")?,
             active: parameters.flag("active")?,
-            open: Trim::new(parameters, parameters.number("loss_coefficient")?)?,
+            open: Trim::with_open_loss(parameters)?,
             closure: Trim::new(parameters, 0.0)?,
             drives: true,
             closing_time: None,

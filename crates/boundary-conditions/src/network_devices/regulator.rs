@@ -78,7 +78,7 @@ impl Regulator {
             setting: parameters.input(setting)?,
             setting_varies: !parameters.table(setting)?.is_constant(),
             active: parameters.flag("active")?,
-            trim: Trim::new(parameters, parameters.number("loss_coefficient")?)?,
+            trim: Trim::with_open_loss(parameters)?,
             stroke_time: regulates.then(|| given.unwrap_or(ASSUMED_STROKE_TIME)),
             stroke_is_assumed: regulates && given.is_none(),
             position: 1.0,

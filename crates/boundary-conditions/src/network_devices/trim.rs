@@ -4,7 +4,7 @@ use kinepipe_plugin::{
     DeviceType, Flow, Input, Parameter, Parameters, Residual, Result, Step, Table,
 };
 
-use crate::{branch, stroke};
+use crate::{branch, loss, stroke};
 
 /// Declares the parameters that every network valve has.
 pub(super) fn declare(valve: DeviceType) -> DeviceType {
@@ -24,6 +24,7 @@ pub(super) fn declare_with_setting(valve: DeviceType) -> DeviceType {
                 .default(0.0),
         )
         .parameter(Parameter::flag("active", active).default(true))
+        .with_parameters(loss::numbers())
 }
 
 /// Loses K/τ² velocity heads, and no less than the jet's sudden expansion does, (1/τ − 1)².
@@ -45,6 +46,11 @@ impl Trim {
             opening: parameters.input("opening")?,
             schedule: parameters.table("opening")?,
         })
+    }
+
+    /// That of a valve with a setting, whose loss when open is given as K, Kv or Cv.
+    pub fn with_open_loss(parameters: &Parameters) -> Result<Self> {
+        Self::new(parameters, loss::area_and_coefficient(parameters)?.1)
     }
 
     /// The scheduled opening.

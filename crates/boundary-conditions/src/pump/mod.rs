@@ -20,15 +20,22 @@ use rotor::Rotor;
 const LEAST_DUTY: f64 = 0.05;
 /// It is far beyond a curve of several pairs at this many times the last discharge.
 const FAR_BEYOND: f64 = 1.5;
+/// The valve of a pump that `isolates` shuts below this speed.
+const ISOLATING_SPEED: f64 = 0.2;
+/// The velocity head in that valve at the design discharge, as a share of the design head.
+const ISOLATING_LOSS: f64 = 0.02;
 
 pub(crate) fn declare() -> DeviceType {
     let help = "A centrifugal pump that lifts water from `from` to `to`.";
     let curve = "head against discharge at rated speed: 1, 3 or more pairs, read as EPANET does";
     let power = "the power given to the water at rated speed, for a pump without a `curve`";
-    let time = |name, help| Parameter::number(name, "s", help).at_least(0.0).optional();
+    let time = |name, help| Parameter::event_time(name, help).optional();
     let figure = |name, unit, help| Parameter::number(name, unit, help).above(0.0).optional();
     let suter = |name, help| Parameter::curve(name, "rad", "", help).optional();
     let motor = "the starting motor's torque over the rated torque, against `speed`";
+    let isolates = "whether a valve shuts with it, over the last fifth of `speed`";
+    let running =
+        "whether it runs at first, where a trigger leaves the order of trip and start open";
     DeviceType::new("pump", help, Connection::TwoNodes, Pump::new)
         .parameter(Parameter::curve("curve", "m3/s", "m", curve).optional())
         .parameter(Parameter::number("power", "W", power).above(0.0).optional())
@@ -55,6 +62,8 @@ pub(crate) fn declare() -> DeviceType {
         .parameter(Parameter::curve("motor_torque", "", "", motor).at_least(0.0).default(1.5))
         .parameter(suter("suter_head", "WH against x = π + atan2(v, α); a radial pump's if absent"))
         .parameter(suter("suter_torque", "WB against x, with `suter_head`"))
+        .parameter(Parameter::flag("running", running).optional())
+        .parameter(Parameter::flag("isolates", isolates).optional())
         .output("speed", "", "the speed over the rated speed")
         .output("head_gain", "m", "the head at `to` less the head at `from`")
 }
@@ -68,6 +77,7 @@ struct Pump {
     lag: Lag,
     /// Whether it is isolated, and has yet to turn.
     closed: bool,
+    isolates: bool,
     /// Whether the case leaves it open to flow while at rest.
     meant_open: bool,
     /// Past this it is far beyond its curve at rated speed, m³/s.
@@ -102,6 +112,7 @@ impl Pump {
             rotor: Rotor::new(parameters)?,
             // A pump of constant power has no curve to say what resistance it is at rest.
             closed: parameters.flag("closed").unwrap_or(check_valve) || power.is_some(),
+            isolates: parameters.flag("isolates") == Ok(true),
             meant_open: parameters.flag("closed") == Ok(false),
             most_discharge: FAR_BEYOND * last_discharge.unwrap_or(f64::INFINITY),
             last_discharge: 0.0,
@@ -220,7 +231,18 @@ impl Device for Pump {
         let [head, per_discharge, per_speed] = self.head(step, speed, flow.discharge);
         let (lag, lag_slope) = self.lag(step, flow.discharge);
         let slope = per_discharge + per_speed * speed_slope - lag_slope;
-        let open = Residual::new(flow.head_drop() + head - lag).with_derivatives(1.0, -1.0, slope);
+        let mut open =
+            Residual::new(flow.head_drop() + head - lag).with_derivatives(1.0, -1.0, slope);
+        if self.isolates && step.value(self.speed) < ISOLATING_SPEED {
+            let (contraction, design) =
+                (ISOLATING_SPEED / step.value(self.speed), self.curve.design_discharge);
+            let loss =
+                ISOLATING_LOSS * (contraction - 1.0).powi(2) * self.curve.head(design, 1.0).0;
+            let lifted = Flow::new(flow.head_from + head - lag, flow.head_to, flow.discharge);
+            open = Residual::quadratic_loss(step, lifted, loss / (design * design));
+            let [from, to, discharge] = open.derivatives.unwrap_or_default();
+            open = open.with_derivatives(from, to, discharge + from * slope);
+        }
         Ok(if self.check_valve { open.one_way(step, flow) } else { open })
     }
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use kinepipe_plugin::{Error, FindingCode, Parameters, Result, Step, Table};
+use kinepipe_plugin::{Error, FindingCode, Input, Parameters, Result, Step, Table};
 
 use super::curve::Curve;
 use super::lag::Lag;
@@ -18,6 +18,28 @@ const ASSUMED_EFFICIENCY: f64 = 0.75;
 fn thorley_inertia(power: f64, rpm: f64) -> f64 {
     let kilowatts = power / 1e3;
     1.5e7 * (kilowatts / rpm.powi(3)).powf(0.9556) + 118.0 * (kilowatts / rpm).powf(1.48)
+}
+
+/// Whether the pump is at rest until `start_at`. A fixed time is taken to come before a trigger.
+fn starts_off(parameters: &Parameters) -> Result<bool> {
+    let refuse = |key, message| Err(Error::in_parameter(key, message));
+    let [trip, start] = ["trip_at", "start_at"].map(|key| parameters.number(key).ok());
+    let usual = match (trip, start) {
+        _ if !parameters.has("start_at") => false,
+        _ if !parameters.has("trip_at") => true,
+        (Some(trip), Some(start)) if trip == start => {
+            return refuse(
+                "start_at",
+                "the pump starts and trips at the same time; move or drop one",
+            );
+        }
+        (Some(trip), Some(start)) => start < trip,
+        _ => return Ok(parameters.flag("running").map_or(start.is_some(), |running| !running)),
+    };
+    if parameters.flag("running") == Ok(usual) {
+        return refuse("running", "`trip_at` and `start_at` say otherwise; drop `running`");
+    }
+    Ok(usual)
 }
 
 /// What turns the rotor.
@@ -44,8 +66,10 @@ pub(super) struct Motion {
 }
 
 pub(super) struct Rotor {
-    trip_at: f64,
-    start_at: Option<f64>,
+    trip_at: Option<Input>,
+    start_at: Option<Input>,
+    /// Whether it waits at rest for its start.
+    starts_off: bool,
     motor_torque: Table,
     inertia: Option<f64>,
     rated_speed: Option<f64>,
@@ -71,15 +95,11 @@ pub(super) struct Rotor {
 impl Rotor {
     /// The rotor, if the pump trips or starts.
     pub(super) fn new(parameters: &Parameters) -> Result<Option<Self>> {
-        let trip_at = parameters.optional_number("trip_at")?;
-        let start_at = parameters.optional_number("start_at")?;
+        let [trip_at, start_at] = ["trip_at", "start_at"].map(|key| parameters.input(key).ok());
         if trip_at.or(start_at).is_none() {
             return Ok(None);
         }
-        if trip_at == start_at {
-            let message = "the pump starts and trips at the same time; move or drop one";
-            return Err(Error::in_parameter("start_at", message));
-        }
+        let starts_off = starts_off(parameters)?;
         let never_turns = parameters.table("speed")?.points().iter().all(|point| point[1] == 0.0);
         if start_at.is_some() && never_turns {
             let message = "the pump has no speed to start up to; set `speed = 1`, and it stays \
@@ -96,8 +116,9 @@ impl Rotor {
         }
         let [head, torque] = Suter::pair(parameters)?;
         Ok(Some(Self {
-            trip_at: trip_at.unwrap_or(f64::INFINITY),
+            trip_at,
             start_at,
+            starts_off,
             motor_torque: parameters.table("motor_torque")?,
             inertia,
             rated_speed: parameters.optional_number("rated_speed")?,
@@ -188,20 +209,28 @@ impl Rotor {
     }
 
     fn drive(&self, step: &Step) -> Drive {
-        let tripped = step.time > self.trip_at;
-        match self.start_at {
-            Some(start) if step.time <= start && start < self.trip_at => Drive::Off,
-            Some(start) if step.time > start && (!tripped || start > self.trip_at) => {
-                if self.up_to_speed { Drive::Held } else { Drive::Starting(start) }
+        let [trip, start] = [self.trip_at, self.start_at].map(|event| step.event(event?));
+        match (trip, start) {
+            (_, None) if self.starts_off => Drive::Off,
+            (_, Some(start)) if trip.is_none_or(|trip| start > trip) => {
+                if self.up_to_speed {
+                    Drive::Held
+                } else {
+                    Drive::Starting(start)
+                }
             }
-            _ if tripped => Drive::Coasting(self.trip_at),
-            _ => Drive::Held,
+            (Some(trip), _) => Drive::Coasting(trip),
+            (None, _) => Drive::Held,
         }
+    }
+
+    fn has_tripped(&self, step: &Step) -> bool {
+        self.trip_at.and_then(|trip| step.event(trip)).is_some() && self.drive(step) != Drive::Off
     }
 
     /// The rated discharge and head, once the power has failed and the Suter curves give the head.
     pub(super) fn suter_point(&self, step: &Step) -> Option<[f64; 2]> {
-        (step.time > self.trip_at).then_some(self.rated)
+        self.has_tripped(step).then_some(self.rated)
     }
 
     /// The head and its derivatives in discharge and speed, once the power has failed.
@@ -223,7 +252,7 @@ impl Rotor {
             Drive::Starting(since) => {
                 let motor = |speed| (self.motor_torque.at(speed), self.motor_torque.slope(speed));
                 // The head curve knows no reverse rotation; the Suter curves, after a trip, do.
-                let least = if step.time > self.trip_at { f64::NEG_INFINITY } else { 0.0 };
+                let least = if self.has_tripped(step) { f64::NEG_INFINITY } else { 0.0 };
                 // Less reverse flow frees the motor, so the trial flow could make the head rise.
                 match self.advance(step, since, self.last_discharge, motor) {
                     motion if motion.speed >= target => held(target),
@@ -283,7 +312,11 @@ impl Rotor {
         if matches!(self.drive(step), Drive::Starting(_) | Drive::Coasting(_)) {
             self.clock = step.time + 0.5 * step.time_step;
         }
-        let trips_next = (step.time..step.time + 2.0 * step.time_step).contains(&self.trip_at);
+        self.up_to_speed &= !matches!(self.drive(step), Drive::Coasting(_));
+        // A trigger gives no notice.
+        let soon = step.time..step.time + 2.0 * step.time_step;
+        let trip = self.trip_at.map(|trip| step.value(trip));
+        let trips_next = trip.is_some_and(|trip| soon.contains(&trip) || trip == f64::INFINITY);
         if trips_next && motion.speed > 0.0 {
             self.rate(curve, discharge / motion.speed);
         }

@@ -20,7 +20,9 @@ pub(crate) fn declare() -> DeviceType {
                 .optional(),
         )
         .parameter(
-            Parameter::number("loss_coefficient", "", "K when fully open").at_least(0.0).optional(),
+            Parameter::schedule("loss_coefficient", "", "K when fully open")
+                .at_least(0.0)
+                .optional(),
         )
         .parameter(
             Parameter::schedule("opening", "", "1 open, 0 shut").between(0.0, 1.0).default(1.0),
@@ -40,7 +42,9 @@ pub(crate) fn declare() -> DeviceType {
 
 struct Valve {
     area: f64,
+    /// K when fully open; or its schedule, which holds unless a flow coefficient is given.
     loss_coefficient: f64,
+    scheduled_loss: Option<Input>,
     curve: Table,
     opening: Input,
     schedule: Table,
@@ -57,6 +61,10 @@ impl Valve {
         Ok(Self {
             area,
             loss_coefficient,
+            scheduled_loss: parameters
+                .input("loss_coefficient")
+                .ok()
+                .filter(|_| !parameters.has("kv") && !parameters.has("cv")),
             curve: closure_curve(parameters)?,
             opening: parameters.input("opening")?,
             last_opening: schedule.before(0.0),
@@ -65,6 +73,10 @@ impl Valve {
             outlet: None,
             throttled_without_loss: Notice::default(),
         })
+    }
+
+    fn open_loss(&self, step: &Step) -> f64 {
+        self.scheduled_loss.map_or(self.loss_coefficient, |loss| step.value(loss))
     }
 
     fn relative_area(&self, step: &Step) -> f64 {
@@ -78,10 +90,10 @@ impl Valve {
     fn resistance_at(&self, step: &Step, opening: f64) -> f64 {
         let contraction = 1.0 / self.curve.at(opening);
         // K / τ² would stay zero to the last, and turn any stroke into a slam.
-        let coefficient = if self.loss_coefficient == 0.0 {
+        let coefficient = if self.open_loss(step) == 0.0 {
             (contraction - 1.0).max(0.0).powi(2)
         } else {
-            self.loss_coefficient * contraction * contraction
+            self.open_loss(step) * contraction * contraction
         };
         branch::resistance(coefficient, self.area, step.fluid.gravity)
     }
@@ -147,7 +159,7 @@ impl Device for Valve {
     fn commit(&mut self, step: &Step, _flow: Flow) -> Result<()> {
         self.last_opening = step.value(self.opening);
         let area = self.relative_area(step);
-        let throttled = self.loss_coefficient == 0.0 && area > 0.0 && area < 1.0;
+        let throttled = self.open_loss(step) == 0.0 && area > 0.0 && area < 1.0;
         if self.throttled_without_loss.is_first(throttled) {
             let message = "the valve has no loss when open, so part open it is given that of a sudden \
                            expansion, K = (1/τ − 1)²; for K/τ², use a `valve` with a `loss_coefficient`";

@@ -1,4 +1,4 @@
-//! `[STATUS]`, `[CONTROLS]` and `[RULES]`.
+//! `[STATUS]` and `[CONTROLS]`.
 
 use super::Reader;
 use super::line::{Line, look_up};
@@ -76,20 +76,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Notes a rule's name. EPANET first tests its rules after the first solution.
-    pub(super) fn rule(&mut self, line: &Line<'a>) -> Result<(), InputError> {
-        if line.is(0, "RULE") {
-            self.network.rules.push(line.words.get(1).unwrap_or(&line.text));
-        } else if line.is(0, "DISABLED") {
-            self.network.rules.pop();
-        } else if self.network.rules.is_empty() {
-            return Err(line.error(0, "this is in no rule").with_remedy("start one with RULE ID"));
-        }
-        Ok(())
-    }
-
     /// The link that word `index` names, which must be one that can be switched.
-    fn switchable(&self, line: &Line, index: usize) -> Result<usize, InputError> {
+    pub(super) fn switchable(&self, line: &Line, index: usize) -> Result<usize, InputError> {
         let link = self.links.find(line, index)?;
         if has_check_valve(&self.network.links[link].kind) {
             let message =
@@ -101,7 +89,12 @@ impl<'a> Reader<'a> {
         Ok(link)
     }
 
-    fn action(&self, line: &Line, index: usize, link: usize) -> Result<Action, InputError> {
+    pub(super) fn action(
+        &self,
+        line: &Line,
+        index: usize,
+        link: usize,
+    ) -> Result<Action, InputError> {
         let word = line.words[index];
         match look_up(word, &STATUSES) {
             Some(action) => Ok(action),

@@ -5,6 +5,7 @@ mod line;
 mod links;
 mod nodes;
 mod options;
+mod rules;
 mod sections;
 
 use std::collections::hash_map::Entry;

@@ -32,7 +32,7 @@ const SKIPPED_OPTIONS: [&str; 19] = [
     "PREC",
 ];
 
-const SKIPPED_TIMES: [&str; 7] = ["DURA", "HYDR", "QUAL", "RULE", "MINI", "REPO", "STAT"];
+const SKIPPED_TIMES: [&str; 5] = ["DURA", "QUAL", "MINI", "REPO", "STAT"];
 
 pub(super) const YES_OR_NO: [(&str, bool); 2] = [("YES", true), ("NO", false)];
 
@@ -67,6 +67,8 @@ pub(super) fn read<'a>(sections: &Sections<'a>) -> Result<Setup<'a>, InputError>
         emitter_backflow: true,
         pattern_step: 3600.0,
         pattern_start: 0.0,
+        solution_steps: [3600.0; 2],
+        given_rule_step: None,
         clock_start: 0.0,
         since_2_3: sections.has_leakage,
     };
@@ -184,12 +186,17 @@ fn time(line: &Line, options: &mut Options) -> Result<(), InputError> {
     // The value follows a name of one or two words.
     let is_value = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit() || c == '.');
     let value = || line.time(line.words.iter().position(is_value).unwrap_or(2));
+    let step = || value().ok().filter(|&step| step > 0.0);
     if line.is(0, "PATT") {
         if line.keyword(1, "a time of the patterns", &[("TIME", true), ("STAR", false)])? {
             options.pattern_step = Some(value()?).filter(|&step| step > 0.0).unwrap_or(3600.0);
         } else {
             options.pattern_start = value()?;
         }
+    } else if line.is(0, "RULE") {
+        options.given_rule_step = step();
+    } else if line.is(0, "HYDR") || line.is(0, "REPO") && line.is(1, "TIME") {
+        options.solution_steps[usize::from(line.is(0, "REPO"))] = step().unwrap_or(3600.0);
     } else if line.is(0, "STAR") {
         options.clock_start = value()? % units::DAY;
     } else if !SKIPPED_TIMES.into_iter().any(|keyword| line.is(0, keyword)) {

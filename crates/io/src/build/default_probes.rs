@@ -1,5 +1,6 @@
 //! The places worth seeing, for a case with no probe.
 
+use kinepipe_control::Owner;
 use kinepipe_network::{Place, PlacedDevice};
 use kinepipe_plugin::{Kind, Value};
 
@@ -64,10 +65,15 @@ impl Builder<'_> {
 
     fn notable_devices(&self) -> Vec<usize> {
         let devices = &self.system.devices;
-        let mut ranked: Vec<_> =
-            (0..devices.len()).filter(|&i| acts(&devices[i])).map(|i| (0, i)).collect();
+        let mut acts: Vec<_> = devices.iter().map(acts).collect();
+        for drive in &self.system.controls.drives {
+            if let Owner::Device(device) = drive.owner {
+                acts[device] = !drive.imported;
+            }
+        }
+        let mut ranked: Vec<_> = (0..devices.len()).filter(|&i| acts[i]).map(|i| (0, i)).collect();
         for (table, index) in &self.devices.entries {
-            let Some(index) = index.filter(|&index| !acts(&devices[index])) else { continue };
+            let Some(index) = index.filter(|&index| !acts[index]) else { continue };
             let touched =
                 table.entries().is_ok_and(|mut fields| fields.any(|field| !field.is_imported()));
             match devices[index].kind.name() {

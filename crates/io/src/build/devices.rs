@@ -31,7 +31,11 @@ impl Builder<'_> {
             let given = table.arguments(kind.parameters(), self.system.nodes[from].elevation)?;
             let parameters = kind.bind_in_format(table.context.case.format(), given);
             let parameters = parameters.map_err(|error| table.refusal(&error))?;
-            kind.create(&parameters).map_err(|error| table.refusal(&error))?;
+            if table.entries()?.any(|field| field.is_driven()) {
+                self.driven.push((table, self.system.devices.len()));
+            } else {
+                kind.create(&parameters).map_err(|error| table.refusal(&error))?;
+            }
             for (parameter, value) in parameters.iter() {
                 if let (Kind::Schedule, Some(Value::Table(schedule))) = (&parameter.kind, value)
                     && let Some(field) = table.get(&parameter.name)

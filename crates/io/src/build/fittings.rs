@@ -29,11 +29,17 @@ impl Builder<'_> {
             }
             let mut always_shut = false;
             if let Some(field) = opening {
-                let schedule = field.varying([TIME, Measure::of("").within(0.0, 1.0)])?;
+                let (valve, is_driven) = (self.system.devices.len(), field.is_driven());
+                let schedule = match is_driven {
+                    true => 1.0.into(),
+                    false => field.varying([TIME, Measure::of("").within(0.0, 1.0)])?,
+                };
                 self.check_timing(&field, &schedule);
-                let fixed = schedule.is_constant().then(|| schedule.at(0.0));
+                self.driven.extend(is_driven.then_some((pipe, valve)));
+                let fixed = (schedule.is_constant() && !is_driven).then(|| schedule.at(0.0));
                 always_shut = fixed == Some(0.0);
                 if fixed != Some(1.0) {
+                    self.pipe_valves.insert(index, valve);
                     let conduit = &self.system.pipes[index].conduit;
                     let bore =
                         conduit.section.at(end as f64 * conduit.length()).equivalent_diameter();

@@ -1,6 +1,7 @@
 //! From a merged case to a [`Study`]. Whatever the solver takes on trust is checked here.
 
 mod acceptance;
+mod controls;
 mod default_probes;
 mod defaults;
 mod devices;
@@ -101,6 +102,10 @@ struct Builder<'a> {
     pipe_details: Vec<PipeDetails>,
     device_details: Vec<DeviceDetails>,
     owners: HashMap<String, String>,
+    /// The devices with a key that is driven, each with the table that holds the key.
+    driven: Vec<(Field<'a>, usize)>,
+    /// For each pipe with a valve of its own, that device.
+    pipe_valves: HashMap<usize, usize>,
     /// The time simulated, if the case gives it.
     duration: Option<f64>,
 }
@@ -141,6 +146,8 @@ pub(crate) fn study(
         pipe_details: Vec::new(),
         device_details: Vec::new(),
         owners: HashMap::new(),
+        driven: Vec::new(),
+        pipe_valves: HashMap::new(),
         duration: no_duration.is_none().then_some(settings.duration),
     };
     builder.add_nodes()?;
@@ -153,6 +160,7 @@ pub(crate) fn study(
     }
     builder.add_devices()?;
     builder.add_fittings()?;
+    builder.add_controls(&top)?;
     let probes = builder.probes(&Directory::new("probe", probes.as_ref())?, settings.cavitation)?;
 
     let acceptance = acceptance::read(&top, &settings)?;

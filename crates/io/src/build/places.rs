@@ -59,34 +59,17 @@ impl Builder<'_> {
                 .error("this reads a place that is taken out")
                 .with_remedy("enable it, or read another")
         })?;
-        let (gauge, unit) = match (table.one_of(&["output", "quantity"])?, place) {
-            (Some(name), Place::Device(device)) if name.key == "output" => {
-                let (outputs, wanted) = (self.system.devices[device].kind.outputs(), name.text()?);
-                let index = outputs.iter().position(|output| output.name == wanted);
-                let index = index.ok_or_else(|| {
-                    name.unknown("output", outputs.iter().map(|o| o.name.as_str()))
-                })?;
-                (Gauge::Output(device, index), outputs[index].unit.as_str())
-            }
-            (Some(name), _) if name.key == "output" => {
-                return Err(name
-                    .key_error("only a device has outputs")
-                    .with_remedy("use `quantity`"));
-            }
+        let quantity = table.one_of(&["output", "quantity"])?.filter(|name| name.key == "quantity");
+        let (gauge, unit) = match (quantity, place) {
             (Some(quantity), Place::Pipe(pipe, x)) if self.system.pipes[pipe].is_mixed() => {
                 let usual =
                     keys::READINGS.iter().map(|&(name, reading)| (name, gauge(reading, place)));
                 let own = of_mixed_flow(pipe, x).map(|(name, gauge)| (name, (gauge, "m")));
                 quantity.choice(&usual.chain(own).collect::<Vec<_>>())?
             }
-            (Some(quantity), _) => gauge(quantity.choice(keys::READINGS)?, place),
-            (None, _) => gauge(usual_reading(parameter), place),
+            (Some(quantity), _) => self.reading(table, place, quantity.choice(keys::READINGS)?)?,
+            (None, _) => self.reading(table, place, usual_reading(parameter))?,
         };
-        if let Gauge::Discharge(Place::Node(_)) = gauge {
-            return Err(table
-                .error("a node has no discharge")
-                .with_remedy("read a pipe or a device"));
-        }
         if !parameter.unit.is_empty() && !units::same(unit, &parameter.unit) {
             let found = if unit.is_empty() { "a pure number".into() } else { format!("in {unit}") };
             let cause = format!(
@@ -96,6 +79,37 @@ impl Builder<'_> {
             return Err(table.error(cause).with_remedy("choose another `quantity` or `output`"));
         }
         Ok(gauge)
+    }
+
+    /// The gauge for the `output` that `table` names, or else for `reading`; and its unit.
+    pub(super) fn reading(
+        &self,
+        table: &Field,
+        place: Place,
+        reading: Reading,
+    ) -> Read<(Gauge, &str)> {
+        let (gauge, unit) = match (table.get("output"), place) {
+            (Some(name), Place::Device(device)) => {
+                let (outputs, wanted) = (self.system.devices[device].kind.outputs(), name.text()?);
+                let index = outputs.iter().position(|output| output.name == wanted);
+                let index = index.ok_or_else(|| {
+                    name.unknown("output", outputs.iter().map(|o| o.name.as_str()))
+                })?;
+                (Gauge::Output(device, index), outputs[index].unit.as_str())
+            }
+            (Some(name), _) => {
+                return Err(name
+                    .key_error("only a device has outputs")
+                    .with_remedy("use `quantity`"));
+            }
+            (None, _) => gauge(reading, place),
+        };
+        if let Gauge::Discharge(Place::Node(_)) = gauge {
+            return Err(table
+                .error("a node has no discharge")
+                .with_remedy("read a pipe or a device"));
+        }
+        Ok((gauge, unit))
     }
 }
 

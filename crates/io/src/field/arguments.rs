@@ -3,9 +3,9 @@
 use kinepipe_plugin::{self as plugin, Kind, Parameter};
 
 use super::{Field, Read};
-use crate::InputError;
 use crate::layer::Value;
 use crate::units::{Measure, Pressure};
+use crate::{InputError, keys};
 
 /// Time in a schedule.
 pub(crate) const TIME: Measure = Measure::of("s").within(-1e12, 1e12);
@@ -25,7 +25,7 @@ impl<'a> Field<'a> {
                 continue;
             };
             let parameter = field.word_for(parameter, declared).unwrap_or(parameter);
-            let value = field.argument(parameter, elevation)?;
+            let value = field.argument(parameter, measure_of(parameter, elevation))?;
             parameter.check(&value).map_err(|error| field.error(error.to_string()))?;
             if parameter.name != field.key && self.get(&parameter.name).is_some() {
                 self.one_of(&[field.key, &parameter.name])?;
@@ -42,8 +42,13 @@ impl<'a> Field<'a> {
         curve_names(curve, declared).filter(|_| is_word)
     }
 
-    fn argument(&self, parameter: &Parameter, elevation: f64) -> Read<plugin::Value> {
-        let measure = || measure_of(parameter, elevation);
+    /// Whether a trigger or a controller gives this key its value.
+    pub fn is_driven(&self) -> bool {
+        keys::DRIVERS.iter().any(|key| self.get(key).is_some())
+    }
+
+    /// This key's value. One that is driven has a stand-in until the controls are read.
+    pub fn argument(&self, parameter: &Parameter, measure: Measure) -> Read<plugin::Value> {
         let varies = !matches!(self.value(), Value::Number(_) | Value::Text(_));
         Ok(match &parameter.kind {
             Kind::Flag => self.flag()?.into(),
@@ -52,12 +57,43 @@ impl<'a> Field<'a> {
                 _ => return Err(self.unknown("choice", words.iter().map(String::as_str))),
             },
             Kind::Signal => plugin::Value::Signal,
-            Kind::Schedule if varies => self.varying([TIME, measure()])?.into(),
-            Kind::Curve(abscissa) if varies => {
-                self.varying([Measure::of(abscissa), measure()])?.into()
+            Kind::EventTime if self.is_table() => {
+                self.require("after", "\"TRIGGER\"").map(|_| plugin::Value::Signal)?
             }
-            _ => self.number(measure())?.into(),
+            Kind::Schedule if self.is_driven() => 0_f64
+                .clamp(
+                    parameter.range.low.next_up().min(parameter.range.high),
+                    parameter.range.high,
+                )
+                .into(),
+            _ if self.is_driven() => {
+                let cause = format!("`{}` is fixed for the run, so nothing can drive it", self.key);
+                return Err(self.error(cause).with_remedy(
+                    "drive a schedule or the time of an event; `kinepipe describe TYPE` lists them",
+                ));
+            }
+            Kind::List => self.lists(measure)?,
+            Kind::Schedule if varies => self.varying([TIME, measure])?.into(),
+            Kind::Curve(abscissa) if varies => {
+                self.varying([Measure::of(abscissa), measure])?.into()
+            }
+            _ => self.number(measure)?.into(),
         })
+    }
+
+    /// One list of numbers, or several.
+    fn lists(&self, measure: Measure) -> Read<plugin::Value> {
+        let numbers = |list: &Field| match list.list()? {
+            [] => Err(list.expected("a list of numbers")),
+            _ => list.elements()?.map(|item| item.number(measure)).collect::<Read<Vec<_>>>(),
+        };
+        let lists = match self.list()?.first().map(|item| &item.value) {
+            Some(Value::List(_)) => {
+                self.elements()?.map(|list| numbers(&list)).collect::<Read<_>>()?
+            }
+            _ => vec![numbers(self)?],
+        };
+        plugin::Value::lists(&lists).map_err(|error| self.error(error.to_string()))
     }
 
     /// A type's refusal of this table, pointed at the parameter that it names.

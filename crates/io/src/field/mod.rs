@@ -144,7 +144,10 @@ impl<'a> Field<'a> {
 
     pub fn table(&self) -> Read<&'a Map> {
         self.map().ok_or_else(|| match self.parent.filter(|parent| parent.parent.is_none()) {
-            Some(_) if ["node", "pipe", "device", "probe"].contains(&self.key) => {
+            Some(_)
+                if ["node", "pipe", "device", "probe", "trigger", "controller"]
+                    .contains(&self.key) =>
+            {
                 self.expected(&format!("a table with an id for each, as in [{}.main]", self.key))
             }
             _ => self.expected(&format!("a table: [{}], or {{ key = value }}", self.path())),
@@ -159,6 +162,11 @@ impl<'a> Field<'a> {
     /// One item of this list, which errors call by the list's key.
     fn element(&self, item: &'a Item) -> Self {
         Self { content: Content::Item(item), ..*self }
+    }
+
+    /// The items of this list.
+    pub fn elements(&self) -> Read<impl Iterator<Item = Self>> {
+        Ok(self.list()?.iter().map(|item| self.element(item)))
     }
 
     pub fn entries(&'a self) -> Read<impl Iterator<Item = Self>> {

@@ -21,7 +21,10 @@ impl<'a> Field<'a> {
             }
             Value::Flag(_) => return Err(self.expected(&format!("a number, or {PAIRS}"))),
             Value::Pairs(_) | Value::List(_) => self.convert_pairs(&measures, [None; 2])?,
-            Value::Map(_) => return self.described(measures),
+            Value::Map(_) => {
+                self.allow(keys::names(keys::TABLE))?;
+                return self.table_from_source(measures);
+            }
         };
         self.checked_table(points, &measures)
     }
@@ -64,8 +67,7 @@ impl<'a> Field<'a> {
     }
 
     /// `{ csv = … }` or `{ points = … }`.
-    fn described(&self, measures: [Measure; 2]) -> Read<Table> {
-        self.allow(keys::names(keys::TABLE))?;
+    pub fn table_from_source(&self, measures: [Measure; 2]) -> Read<Table> {
         let source = self.one_of(&["csv", "points"])?;
         let source = source.ok_or_else(|| self.missing("csv", "\"log.csv\""))?;
         // With no other key to differ in, tables that name a file at the same place are the same.

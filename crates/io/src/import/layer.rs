@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use crate::layer::{Entry, Map, Value};
+use crate::layer::{Entry, Item, Map, Value};
 use crate::source::Span;
 
 /// A table of a case's keys, from [`NetworkFile::layer`](super::NetworkFile::layer).
@@ -13,7 +13,7 @@ pub struct Layer {
     pub(super) span: Span,
 }
 
-/// What a key holds: a number, a flag, a string, a point, a list of pairs, or a [`Layer`].
+/// What a key holds: a number, a flag, a string, a point, a list of pairs, a [`Layer`], or a list of those.
 #[derive(Debug, Clone)]
 pub struct LayerValue(Value, Option<Span>);
 
@@ -37,6 +37,23 @@ impl Layer {
         value: impl Into<LayerValue>,
     ) -> &mut Self {
         if needed { self.set(key, value) } else { self }
+    }
+
+    /// Takes a key out again, and says whether it was there.
+    pub fn take(&mut self, key: &str) -> bool {
+        let before = self.map.entries.len();
+        self.map.entries.retain(|entry| entry.key != key);
+        self.map.entries.len() < before
+    }
+
+    /// The same, for the number that it held.
+    pub fn take_number(&mut self, key: &str) -> Option<f64> {
+        let number = match self.map.get(key)?.value {
+            Value::Number(number) => Some(number),
+            _ => None,
+        };
+        self.take(key);
+        number
     }
 
     /// Adds the table `[group.id]`, such as `[pipe.main]`. An id that comes twice is an error in the file.
@@ -68,6 +85,14 @@ impl From<Layer> for LayerValue {
     fn from(mut layer: Layer) -> Self {
         layer.map.entries.shrink_to_fit();
         Self(layer.map.into(), Some(layer.span))
+    }
+}
+
+impl From<Vec<Layer>> for LayerValue {
+    fn from(layers: Vec<Layer>) -> Self {
+        let items =
+            layers.into_iter().map(|layer| Item { value: layer.map.into(), span: layer.span });
+        Self(Value::List(items.collect()), None)
     }
 }
 

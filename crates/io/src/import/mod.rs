@@ -98,6 +98,11 @@ impl Import<'_> {
         &self.options
     }
 
+    /// The case's `format`.
+    pub fn format(&self) -> u32 {
+        self.case.context.case.format()
+    }
+
     /// The number that the case sets at a key such as `["device", "tower", "level"]`, in this SI
     /// unit. One that cannot be read is none here, and is refused later.
     pub fn number(&self, [group, id, key]: [&str; 3], unit: &str) -> Option<f64> {

@@ -18,6 +18,8 @@ pub(crate) enum Role {
     Devices,
     Device,
     Probes,
+    Triggers,
+    Trigger,
     /// A probe, or the place that a signal reads.
     Place,
     /// Nodes, and whatever else has no rule.
@@ -36,13 +38,15 @@ impl Role {
             (Self::Case, "fluid") => Self::Fluid,
             (Self::Case, "defaults") => Self::Defaults,
             (Self::Case, "pipe") => Self::Pipes,
-            (Self::Case, "device") => Self::Devices,
+            (Self::Case, "trigger") => Self::Triggers,
+            (Self::Triggers, _) => Self::Trigger,
+            (Self::Case, "device" | "controller") => Self::Devices,
             (Self::Case, "probe") => Self::Probes,
             (Self::Pipes, _) | (Self::Defaults, "pipe") => Self::Pipe,
             (Self::Pipe, "section") => Self::Section,
             (Self::Pipe, "friction" | "unsteady_friction") => Self::Friction,
             (Self::Devices | Self::Defaults, _) => Self::Device,
-            (Self::Probes | Self::Device, _) => Self::Place,
+            (Self::Probes | Self::Device | Self::Trigger, _) => Self::Place,
             (Self::Case | Self::Plain, _) => Self::Plain,
             _ => Self::Other,
         }
@@ -51,7 +55,23 @@ impl Role {
     fn alternatives(self) -> &'static [Alternatives] {
         const TABLE: Alternatives =
             &[&["points"], &["csv", "column", "x_column", "decimal", "dates", "start"]];
+        const DRIVER: Alternatives = &[
+            &["controller"],
+            &["actions", "initial", "ramp_time"],
+            &["after", "delay", "points", "csv", "column", "x_column", "unit", "x_unit"],
+        ];
         match self {
+            Self::Trigger => &[
+                &[&["above"], &["below"], &["at"]],
+                &[
+                    &["watch", "minus", "times", "above", "below", "at"],
+                    &["all"],
+                    &["any"],
+                    &["not"],
+                    &["after"],
+                ],
+                &[&["reset"], &["repeat"]],
+            ],
             Self::Run => &[&[&["time_step"], &["cell_length"], &["cells"]]],
             Self::Fluid => &[
                 &[&["compressibility"], &["bulk_modulus"]],
@@ -70,9 +90,11 @@ impl Role {
             Self::Place => &[
                 &[&["node"], &["pipe", "at", "force"], &["device", "output"]],
                 &[&["at"], &["force"]],
+                &[&["quantity"], &["output"], &["setting"]],
                 TABLE,
+                DRIVER,
             ],
-            Self::Other => &[TABLE],
+            Self::Other => &[TABLE, DRIVER],
             _ => &[],
         }
     }

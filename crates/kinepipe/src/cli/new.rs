@@ -8,9 +8,12 @@ use kinepipe_results::ResultsError;
 use super::terminal::Terminal;
 use crate::Error;
 
-const TEMPLATES: [(&str, &str); 3] = [
+const TEMPLATES: [(&str, &str); 6] = [
     ("penstock", include_str!("../../templates/penstock.toml")),
     ("rising-main", include_str!("../../templates/rising-main.toml")),
+    ("hydro-plant", include_str!("../../templates/hydro-plant.toml")),
+    ("surge-anticipator", include_str!("../../templates/surge-anticipator.toml")),
+    ("borehole", include_str!("../../templates/borehole.toml")),
     ("network", include_str!("../../templates/network.toml")),
 ];
 
@@ -25,7 +28,7 @@ Examples:
 pub(super) struct New {
     /// The case to write, as NAME.toml
     name: PathBuf,
-    /// penstock, rising-main, network, or an EPANET file to build the case on
+    /// penstock, rising-main, hydro-plant, surge-anticipator, borehole, network, or an EPANET file to build the case on
     #[arg(long, value_name = "TEMPLATE|NETWORK.inp", default_value = "penstock")]
     from: PathBuf,
 }
@@ -47,7 +50,7 @@ impl New {
                 let cause = format!("there is no template `{}`", self.from.display());
                 return Err(Error::refusal(
                     cause,
-                    "use penstock, rising-main, network, or an .inp file",
+                    format!("use {}, or an .inp file", TEMPLATES.map(|it| it.0).join(", ")),
                 ));
             }
         };

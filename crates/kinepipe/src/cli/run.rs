@@ -107,6 +107,13 @@ fn show(terminal: &Terminal, results: &Results, verified: bool) {
             (rounded(cavities.largest.value, 3), place_and_time(&cavities.largest));
         terminal.say(format!("The largest vapour cavity is {volume} m³, {place}."));
     }
+    const FIRINGS_SHOWN: usize = 10;
+    for firing in summary.firings.iter().take(FIRINGS_SHOWN) {
+        terminal.say(format!("At {:.3} s, {}.", firing.time_s, firing.message));
+    }
+    if summary.firings.len() > FIRINGS_SHOWN {
+        terminal.say(format!("All {} firings are in summary.json.", summary.firings.len()));
+    }
     show_verdict(terminal, summary, results.layout.pipes.len());
 }
 
@@ -137,6 +144,9 @@ fn show_verdict(terminal: &Terminal, summary: &Summary, pipes: usize) {
         _ if summary.outcome == Outcome::Fail => terminal.say("Verdict: FAILS."),
         _ if summary.outcome == Outcome::Inconclusive => {
             terminal.say("Verdict: INCONCLUSIVE; see the findings above.")
+        }
+        0 if verdict.device_limits > 0 => {
+            terminal.say("Verdict: the devices keep their limits; no pipe has any.")
         }
         0 => terminal.say(
             "Verdict: none, since no pipe has a pressure_rating or a lowest allowed pressure.",

@@ -129,7 +129,9 @@ fn bad_input_and_bad_usage_exit_with_2_and_write_nothing() {
 #[test]
 fn every_template_runs_within_its_limits_and_without_a_warning() {
     let desk = Desk::new();
-    for name in ["penstock", "rising-main", "network"] {
+    for name in
+        ["penstock", "rising-main", "hydro-plant", "surge-anticipator", "borehole", "network"]
+    {
         desk.run(&format!("new {name} --from {name}")).exits(0);
         let ended = desk.run(&format!("run {name}.toml --no-report")).exits(0);
         assert_eq!(ended.says("Outcome: PASS").err, "");

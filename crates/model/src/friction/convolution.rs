@@ -17,21 +17,28 @@ const TERMS: usize = 24;
 
 pub(super) fn zielke() -> FrictionType {
     let help = "The exact unsteady friction of laminar flow; adds to a steady law.";
-    FrictionType::new("zielke", help, |_| Ok(Convolution::new(Some(0.0))))
+    FrictionType::new("zielke", help, |_| Ok(Convolution::new(Some(0.0), 0.0)))
 }
 
 pub(super) fn vardy_brown() -> FrictionType {
-    let help = "Unsteady friction of turbulent flow in a smooth pipe, or Zielke's where the flow \
-                is laminar; adds to a steady law.";
+    let help = "Unsteady friction of turbulent flow in a smooth or rough pipe, or Zielke's where \
+                the flow is laminar; adds to a steady law.";
     let reynolds = "the Reynolds number that shapes the weighting; the steady flow's if absent";
     FrictionType::new("vardy-brown", help, |parameters| {
-        Ok(Convolution::new(parameters.optional_number("reynolds")?))
+        Ok(Convolution::new(
+            parameters.optional_number("reynolds")?,
+            parameters.number("roughness")?,
+        ))
     })
     .parameter(Parameter::number("reynolds", "", reynolds).above(0.0).optional())
+    .parameter(
+        Parameter::number("roughness", "m", "the wall's sand roughness").at_least(0.0).default(0.0),
+    )
 }
 
 struct Convolution {
     reynolds: Option<f64>,
+    roughness: f64,
     reaches: Vec<Reach>,
     velocity: Vec<f64>,
     /// Each term's part of the slope: term by term, then cell by cell.
@@ -80,8 +87,8 @@ impl Reach {
 }
 
 impl Convolution {
-    fn new(reynolds: Option<f64>) -> Self {
-        Self { reynolds, reaches: Vec::new(), velocity: Vec::new(), memory: Vec::new() }
+    fn new(reynolds: Option<f64>, roughness: f64) -> Self {
+        Self { reynolds, roughness, reaches: Vec::new(), velocity: Vec::new(), memory: Vec::new() }
     }
 }
 
@@ -117,6 +124,10 @@ impl FrictionLaw for Convolution {
         if self.reynolds == Some(0.0) && (0..cells.len()).any(|cell| reynolds(cell) > 4000.0) {
             cells.warn("`zielke` is for laminar flow, and this is turbulent; use `vardy-brown`");
         }
+        if diameter.iter().any(|bore| self.roughness > 0.01 * bore) {
+            cells
+                .warn("`vardy-brown` was fitted to a `roughness` of up to a hundredth of the bore");
+        }
         self.reaches.clear();
         for cell in 0..cells.len() {
             match self.reaches.last_mut() {
@@ -127,7 +138,10 @@ impl FrictionLaw for Convolution {
                 }
                 _ => self.reaches.push(Reach {
                     cells: cell..cell + 1,
-                    weighting: Weighting::at(self.reynolds.unwrap_or(reynolds(cell))),
+                    weighting: Weighting::at(
+                        self.reynolds.unwrap_or(reynolds(cell)),
+                        self.roughness / diameter[cell],
+                    ),
                     pace: 4.0 * viscosity / diameter[cell].powi(2),
                     recursion: Recursion::default(),
                 }),

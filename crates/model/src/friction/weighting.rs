@@ -17,16 +17,25 @@ pub(super) enum Weighting {
     Laminar,
     /// Vardy and Brown's, for a smooth pipe: exp(−B τ) / 2√(πτ), with this B.
     Turbulent(f64),
+    /// Theirs for a fully rough pipe: A exp(−B τ) / √τ, with this A and B.
+    Rough(f64, f64),
 }
 
 impl Weighting {
-    /// Vardy and Brown's at a Reynolds number, or Zielke's if that is laminar.
-    pub(super) fn at(reynolds: f64) -> Self {
+    /// Vardy and Brown's at a Reynolds number and a roughness over the bore, or Zielke's if laminar.
+    pub(super) fn at(reynolds: f64, relative_roughness: f64) -> Self {
         if reynolds < 2000.0 {
             return Self::Laminar;
         }
         let reynolds = reynolds.min(1e8);
-        Self::Turbulent(reynolds.powf((15.29 / reynolds.powf(0.0567)).log10()) / 12.86)
+        let smooth = reynolds.powf((15.29 / reynolds.powf(0.0567)).log10()) / 12.86;
+        let rough = 0.352 * reynolds * relative_roughness.powf(0.41);
+        // B grows with the eddy viscosity, so the larger tells which of the two walls governs.
+        if rough > smooth && relative_roughness >= 1e-6 {
+            Self::Rough(0.0103 * reynolds.sqrt() * relative_roughness.powf(0.39), rough)
+        } else {
+            Self::Turbulent(smooth)
+        }
     }
 
     /// Each term's weight m and rate n, slowest first, until the rest is lost in rounding.
@@ -38,11 +47,12 @@ impl Weighting {
                 let edge = ((MODES as f64 + 1.25) * PI).powi(2);
                 (MODES, edge, edge - 3.75)
             }
-            Self::Turbulent(decay) => (0, 0.0, decay),
+            Self::Turbulent(decay) | Self::Rough(_, decay) => (0, 0.0, decay),
         };
+        let scale = if let Self::Rough(factor, _) = self { 2.0 * PI.sqrt() * factor } else { 1.0 };
         let node = move |index: i32| {
             let excess = 0.5 * shift * (SPACING * f64::from(index)).exp();
-            [SPACING * excess / (2.0 * PI * (offset + excess).sqrt()), shift + excess]
+            [scale * SPACING * excess / (2.0 * PI * (offset + excess).sqrt()), shift + excess]
         };
         // The nodes below the first decay alike, so one term at their mean rate stands for all.
         let [weight, moment] = (-20..0)
@@ -87,6 +97,16 @@ mod tests {
     fn slow_laminar_flow_has_a_third_more_inertia() {
         let integral: f64 = Weighting::Laminar.terms().map(|[weight, rate]| weight / rate).sum();
         assert!((4.0 * integral - 1.0 / 3.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn a_rough_wall_has_its_own_function_once_it_governs() {
+        // At Re = 1e6 and a relative roughness of 0.001, A = 0.6964 and B = 20727.
+        for time in times(1e-4) {
+            let exact = 0.6964 * (-20727.0 * time).exp() / time.sqrt();
+            assert!((sum(Weighting::at(1e6, 1e-3), time) / exact - 1.0).abs() < 0.008);
+        }
+        assert_eq!(Weighting::at(1e4, 1e-4), Weighting::at(1e4, 0.0));
     }
 
     #[test]

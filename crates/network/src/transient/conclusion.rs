@@ -1,5 +1,6 @@
 //! What a run comes to: its envelopes, its mass balance and its warnings.
 
+use kinepipe_control::Reacting;
 use kinepipe_kinetic_scheme::{CAVITY_PRESSURE, Pipes};
 
 use super::envelopes::Tally;
@@ -121,6 +122,7 @@ impl Transient<'_> {
             cavitation,
             warnings,
             findings: nodes.take_findings().into_iter().chain(state.air.findings()).collect(),
+            reactions: self.controls.map(Reacting::finish).unwrap_or_default(),
         }
     }
 }

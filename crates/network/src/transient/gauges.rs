@@ -8,7 +8,7 @@ use crate::mixed::Mixed;
 use crate::{Error, Gauge, Place, Recorder, SteadyState, Subject, System};
 
 pub(super) struct Gauges {
-    /// The probes, then the signals.
+    /// The probes, then the signals, then what the controls watch.
     gauges: Vec<Gauge>,
     /// For each signal, its device and parameter.
     signals: Vec<(usize, usize)>,
@@ -39,8 +39,8 @@ impl Gauges {
             system.devices.iter().enumerate().flat_map(|(index, device)| {
                 device.signals.iter().map(move |signal| (index, signal))
             });
-        let gauges: Vec<_> =
-            probes.iter().copied().chain(wired.clone().map(|(_, signal)| signal.1)).collect();
+        let signals = wired.clone().map(|(_, signal)| &signal.1);
+        let gauges: Vec<_> = probes.iter().chain(signals).chain(&system.watched).copied().collect();
         let values = gauges.iter().map(|&gauge| {
             steady.read(system, gauge, |device, output| devices[device].outputs[output])
         });
@@ -70,6 +70,11 @@ impl Gauges {
                 self.values.iter_mut().for_each(|values| values[index] = value);
             }
         }
+    }
+
+    /// What the controls watch, as last read.
+    pub fn watched(&self) -> &[f64] {
+        &self.values[1][self.sample.len() + self.signals.len()..]
     }
 
     /// Which devices something reads.

@@ -10,6 +10,7 @@ mod state;
 
 use std::time::Instant;
 
+use kinepipe_control::Reacting;
 use kinepipe_kinetic_scheme::{Pipes, Properties};
 
 use self::air::Air;
@@ -31,6 +32,7 @@ const PARTS_PER_THREAD: usize = 4;
 pub struct Transient<'a> {
     state: State<'a>,
     gauges: Gauges,
+    controls: Option<Reacting<'a>>,
     throats: Throats,
     /// For the pipes of mixed flow, if there are any.
     stepper: Option<Stepper>,
@@ -66,6 +68,9 @@ impl<'a> Transient<'a> {
         let mut gauges =
             Gauges::new(system, steady, &running, probes, plan.output_interval, settings.duration)?;
         mixed.iter().for_each(|mixed| gauges.start_from(mixed));
+        let controls = (!system.controls.is_empty())
+            .then(|| Reacting::new(&system.controls, &system.fluid, gauges.watched()));
+        let controls = controls.transpose().map_err(|fault| system.failure(fault))?;
         let devices = Devices::new(running, &gauges.devices_read(system))?;
         let groups = Groups::new(system, steady, plan, &options, devices.occupied(system), mixed);
         let mut groups = groups.map_err(|remark| system.blame(remark))?;
@@ -92,6 +97,7 @@ impl<'a> Transient<'a> {
                 time: 0.0,
             },
             gauges,
+            controls,
             pool,
             settings,
             plan,
@@ -134,6 +140,13 @@ impl<'a> Transient<'a> {
             (self.time_step, self.epoch) = (longest, (*time, self.steps));
         }
         let clock = Clock { time: *time + 0.5 * self.time_step, time_step: self.time_step };
+        // Mixed flow may shorten its step, so there the controls act at the step's start.
+        let now = if self.stepper.is_some() { *time } else { clock.time };
+        if let Some(controls) = self.controls.as_mut().filter(|_| now > 0.0) {
+            let set = |device, parameter, value| nodes.signal(device, parameter, value);
+            let reacted = controls.step(self.gauges.watched(), now, set);
+            reacted.map_err(|fault| system.failure(fault).at(now))?;
+        }
         if let (Some(stepper), Some((mixed, 0))) = (&mut self.stepper, &mut groups.mixed) {
             let ports = (&mut groups.ports[..], 0);
             let clock = stepper.step(mixed, ports, nodes, [*time, self.time_step], false)?;

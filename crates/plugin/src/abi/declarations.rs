@@ -22,6 +22,12 @@ pub const KINEPIPE_SCHEDULE: u32 = 3;
 pub const KINEPIPE_CURVE: u32 = 4;
 /// Kind: a value that the host reads elsewhere in the network, one step late. Devices only.
 pub const KINEPIPE_SIGNAL: u32 = 5;
+/// Kind: the time of an event, s, to be read from `step->values`. That of a trigger has the form
+/// KINEPIPE_WIRED, and is infinite until it comes. Hosts of version 0.1.0 refuse this kind.
+pub const KINEPIPE_EVENT_TIME: u32 = 6;
+/// Kind: one list of numbers or several, passed as a table of pairs: a list's index from 0, and one
+/// of its numbers. Hosts of version 0.1.0 refuse this kind.
+pub const KINEPIPE_LIST: u32 = 7;
 
 /// Rule: the key may be absent.
 pub const KINEPIPE_OPTIONAL: u32 = 1;
@@ -259,6 +265,69 @@ pub struct KinepipeFrictionType {
     >,
 }
 
+/// A kind of controller: one output, which drives the schedules that name it.
+///
+/// A parameter's unit may be "watched", for that of the type's first signal, or "output" or
+/// "output/s". Of the step, the times, the fluid, the values and the report have a meaning. Every
+/// function but `start` and `advance` may be NULL. All that a function is given is borrowed, and all
+/// but `create` are exclusive.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct KinepipeControllerType {
+    pub size: usize,
+    /// The `type` in a case file: letters, digits, `-` and `_`.
+    pub name: *const c_char,
+    pub help: *const c_char,
+    pub parameters: *const KinepipeParameter,
+    pub parameter_count: usize,
+    /// Handed back in `KinepipeSetup`, so that types can share functions.
+    pub data: *const c_void,
+    /// As a device's.
+    pub create: Option<
+        unsafe extern "C" fn(setup: *const KinepipeSetup, instance: *mut *mut c_void) -> i32,
+    >,
+    /// As a device's.
+    pub destroy: Option<unsafe extern "C" fn(instance: *mut c_void)>,
+    /// The output in the steady state. Signals are NaN when it is first asked, and then have their
+    /// steady values; the steady state is sought anew if the answer changes. State: created.
+    pub start: Option<
+        unsafe extern "C" fn(
+            instance: *const c_void,
+            step: *const KinepipeStep,
+            output: *mut f64,
+        ) -> i32,
+    >,
+    /// The output at `step->time`, which is `step->time_step` after the last. State: running.
+    pub advance: Option<
+        unsafe extern "C" fn(
+            instance: *mut c_void,
+            step: *const KinepipeStep,
+            output: *mut f64,
+        ) -> i32,
+    >,
+    /// Starts the state from the output that the steady state was found with.
+    /// State: created, and running afterwards.
+    pub initialise: Option<
+        unsafe extern "C" fn(instance: *mut c_void, step: *const KinepipeStep, output: f64) -> i32,
+    >,
+    /// The shortest time in which the output can cross its range, s; or KINEPIPE_NONE. State: any.
+    pub time_scale: Option<
+        unsafe extern "C" fn(
+            instance: *const c_void,
+            report: *const KinepipeReport,
+            duration: *mut f64,
+        ) -> i32,
+    >,
+    /// 1 if it is on and 0 if it is off; KINEPIPE_NONE if it has no such states. State: running.
+    pub is_on: Option<
+        unsafe extern "C" fn(
+            instance: *const c_void,
+            report: *const KinepipeReport,
+            state: *mut f64,
+        ) -> i32,
+    >,
+}
+
 /// A library and its types. `size` and `abi_version` keep their places in every version.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -277,4 +346,7 @@ pub struct KinepipePlugin {
     pub friction_law_count: usize,
     /// NULL, or why the library cannot be used. The host then shows this and reads no type.
     pub refusal: *const c_char,
+    /// Hosts of version 0.1.0 pass these over.
+    pub controllers: *const KinepipeControllerType,
+    pub controller_count: usize,
 }

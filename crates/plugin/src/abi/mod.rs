@@ -33,7 +33,7 @@ macro_rules! growable {
 growable!(KinepipePlugin, KinepipeDeviceType, KinepipeFrictionType, KinepipeParameter);
 growable!(KinepipeOutput, KinepipeSetup, KinepipeValue, KinepipeReport, KinepipeFluid);
 growable!(KinepipeStep, KinepipeFlow, KinepipeResidual, KinepipeOutlet, KinepipeCells);
-growable!(KinepipePowerLaw);
+growable!(KinepipePowerLaw, KinepipeControllerType);
 
 /// An array from the other side; null is empty.
 ///

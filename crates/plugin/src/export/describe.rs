@@ -25,6 +25,8 @@ pub(super) fn parameter(parameter: &Parameter) -> KinepipeParameter {
         Kind::Flag => KINEPIPE_FLAG,
         Kind::Schedule => KINEPIPE_SCHEDULE,
         Kind::Signal => KINEPIPE_SIGNAL,
+        Kind::EventTime => KINEPIPE_EVENT_TIME,
+        Kind::List => KINEPIPE_LIST,
         Kind::Choice(words) => {
             (raw.choices, raw.choice_count) = array(words.iter().map(|word| text(word)));
             KINEPIPE_CHOICE

@@ -65,10 +65,19 @@ unsafe extern "C" fn create(setup: *const KinepipeSetup, instance: *mut *mut c_v
 }
 
 #[inline]
-unsafe fn with_step(
+unsafe fn with_flow(
     step: *const KinepipeStep,
     flow: *const KinepipeFlow,
     body: impl FnOnce(&Step, Flow) -> Result<()>,
+) -> i32 {
+    // SAFETY: see the module.
+    unsafe { with_step(step, |step| body(step, KinepipeFlow::read(flow).into())) }
+}
+
+#[inline]
+pub(super) unsafe fn with_step(
+    step: *const KinepipeStep,
+    body: impl FnOnce(&Step) -> Result<()>,
 ) -> i32 {
     // SAFETY: see the module.
     unsafe {
@@ -91,7 +100,7 @@ unsafe fn with_step(
             values: slice(raw.values, raw.value_count),
             log: &report,
         };
-        report.status(|| body(&step, KinepipeFlow::read(flow).into()))
+        report.status(|| body(&step))
     }
 }
 
@@ -103,7 +112,7 @@ unsafe extern "C" fn evaluate(
 ) -> i32 {
     // SAFETY: see the module.
     unsafe {
-        with_step(step, flow, |step, flow| {
+        with_flow(step, flow, |step, flow| {
             let found = (*instance.cast::<Instance>()).device.evaluate(step, flow)?;
             let mut raw = KinepipeResidual::blank();
             (raw.value, raw.has_derivatives) = (found.value, found.derivatives.is_some().into());
@@ -123,7 +132,7 @@ unsafe extern "C" fn initialise(
     // SAFETY: see the module.
     unsafe {
         let device = &mut (*instance.cast::<Instance>()).device;
-        with_step(step, flow, |step, flow| device.initialise(step, flow))
+        with_flow(step, flow, |step, flow| device.initialise(step, flow))
     }
 }
 
@@ -135,7 +144,7 @@ unsafe extern "C" fn commit(
     // SAFETY: see the module.
     unsafe {
         let device = &mut (*instance.cast::<Instance>()).device;
-        with_step(step, flow, |step, flow| device.commit(step, flow))
+        with_flow(step, flow, |step, flow| device.commit(step, flow))
     }
 }
 

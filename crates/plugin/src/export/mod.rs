@@ -1,6 +1,7 @@
 //! The library's side of the C ABI: what [`export!`](crate::export) expands to.
 #![allow(unsafe_code)]
 
+mod controller;
 mod describe;
 mod device;
 mod friction;
@@ -13,7 +14,7 @@ use describe::{array, text};
 use crate::abi::{Growable, KINEPIPE_ABI_VERSION, KinepipePlugin};
 use crate::{Declaration, Registry};
 
-/// Makes this crate a plugin library that holds these device types and friction laws.
+/// Makes this crate a plugin library that holds these device types, friction laws and controllers.
 ///
 /// Use it once in a crate whose `crate-type` includes `cdylib`. The plugin takes the package's name
 /// and version. A panic in any of its types reaches the user as an error, with its place.
@@ -91,6 +92,8 @@ fn plugin(name: &str, version: &str, declare: fn() -> Vec<Declaration>) -> Kinep
             (plugin.devices, plugin.device_count) = array(registry.devices().map(device::describe));
             (plugin.friction_laws, plugin.friction_law_count) =
                 array(registry.friction_laws().map(friction::describe));
+            (plugin.controllers, plugin.controller_count) =
+                array(registry.controllers().map(controller::describe));
         }
         Err(error) => plugin.refusal = text(&error.to_string()),
     }

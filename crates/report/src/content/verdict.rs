@@ -107,6 +107,13 @@ fn limits(results @ Results { summary, layout, .. }: &Results) -> Banner {
         ];
         return banner(Tone::Bad, "Limits exceeded", detail);
     }
+    if verdict.pipes_with_limits == 0 && verdict.device_limits > 0 {
+        return banner(
+            Tone::Neutral,
+            "Devices only",
+            "Only devices have limits, so no pipe is judged.".into(),
+        );
+    }
     if verdict.pipes_with_limits == 0 {
         return no_limits();
     }
@@ -273,6 +280,18 @@ pub(crate) fn extremes(Results { summary, layout, .. }: &Results) -> Table {
     });
     let caption = "Extremes over every pipe and every time step.";
     Table::new("extremes", caption, &head, rows).without_empty_columns().with_note(note)
+}
+
+pub(crate) fn firings(summary: &Summary) -> Table {
+    const SHOWN: usize = 500;
+    let rows = summary.firings.iter().take(SHOWN);
+    let rows =
+        rows.map(|firing| vec![Text::seconds(firing.time_s), Text::message(&firing.message)]);
+    let all = summary.firings.len();
+    let note = (all > SHOWN)
+        .then(|| text!["The first of ", count(all, "firing"), "; summary.json lists them all."]);
+    Table::new("firings", "What triggers and controllers did.", &["When", "What"], rows)
+        .with_note(note)
 }
 
 pub(crate) fn breaches(summary: &Summary) -> [Table; 2] {

@@ -51,6 +51,7 @@ const SPECIMENS: &[(&str, Placing, &str)] = &[
     ("emitter", at_node, r#"discharge = 0.01, pressure = "3 bar", exponent = 1.1"#),
     ("feed-tank", at_node, "area = 1, water_level = 20"),
     ("leak", at_node, "area = 1e-4"),
+    ("hydro-unit", at_node, "rated_head = 45, rated_discharge = 0.02, trip_at = 1"),
     ("outflow", at_node, "discharge = 0.01"),
     ("relief-valve", at_node, r#"diameter = 0.05, loss_coefficient = 2, set_pressure = "7 bar""#),
     ("reservoir", at_node, "head = 48"),

@@ -2,6 +2,7 @@
 
 mod boundary;
 mod conformance;
+mod controls;
 mod examples;
 mod extend;
 mod loading;
