@@ -4,6 +4,8 @@ mod check;
 mod describe;
 mod engine;
 mod fingerprint;
+#[cfg(feature = "full")]
+mod fit;
 mod options;
 mod page;
 mod run;
@@ -12,6 +14,8 @@ mod sweep;
 
 pub use check::Check;
 pub use engine::Engine;
+#[cfg(feature = "full")]
+pub use kinepipe_fit::{Estimate, Fit, Misfit, Observed, Unknown};
 pub use kinepipe_study::{Error, Search, Sizing, Trial};
 pub use options::RunOptions;
 pub use page::PAGE;

@@ -53,6 +53,11 @@ pub mod geometry {
     pub use kinepipe_model::{Conduit, CurvedAxis, PseudoAltitude, Station};
 }
 
+/// What [`Engine::fit`] takes and gives.
+pub mod fit {
+    pub use kinepipe_engine::{Estimate, Fit, Misfit, Observed, Unknown};
+}
+
 /// The parts of [`Results`] and of [`SweepResults`].
 pub mod results {
     pub use kinepipe_results::{

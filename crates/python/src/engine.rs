@@ -1,7 +1,8 @@
-//! The commands: run, steady, sweep and size.
+//! The commands: run, steady, sweep, size and fit.
 
 use std::path::PathBuf;
 
+use kinepipe::fit::{Observed, Unknown};
 use kinepipe::{RunOptions, Search};
 use pyo3::prelude::*;
 use serde_json::json;
@@ -102,6 +103,27 @@ impl Engine {
         interruptible(py, options.into(), |options| {
             Ok(self.0.run_scenario(&case.0, index, options)?.to_bytes())
         })
+    }
+
+    /// The estimates and the misfits, as JSON.
+    fn fit(
+        &self,
+        py: Python<'_>,
+        case: &Case,
+        unknowns: Vec<[String; 3]>,
+        traces: Vec<(String, Vec<[f64; 2]>)>,
+        options: Options,
+    ) -> PyResult<String> {
+        let unknowns: Vec<_> =
+            unknowns.iter().map(|[key, from, to]| Unknown::new(key, from, to)).collect();
+        let traces: Vec<_> = traces
+            .into_iter()
+            .map(|(column, samples)| Observed::new("measured", &column, samples))
+            .collect();
+        let fit = interruptible(py, options.into(), |options| {
+            self.0.fit(&case.0, &unknowns, &traces, options)
+        })?;
+        Ok(json!(fit).to_string())
     }
 
     /// The answer and the trials, as JSON.

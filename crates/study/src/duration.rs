@@ -260,7 +260,11 @@ fn look_ahead(
         let outcome = rest.transient(&grid, &gauges)?.run(&mut watch);
         let Watch { last_record, quiet, signals, .. } = watch;
         let failed = outcome.failure.is_some() && !quiet;
-        if is_mixed || outcome.failure.is_some() || reach(factor) >= horizon || 2.0 * factor > coarsest {
+        if is_mixed
+            || outcome.failure.is_some()
+            || reach(factor) >= horizon
+            || 2.0 * factor > coarsest
+        {
             let limited = signals.iter().take(limited).map(|signal| signal.range).collect();
             return Ok(LookAhead { grid, outcome, limited, last_record, quiet, failed });
         }

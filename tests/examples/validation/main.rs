@@ -8,6 +8,7 @@ mod laboratory;
 mod page;
 mod penstock;
 mod stations;
+mod trollheim;
 
 use std::path::PathBuf;
 
@@ -57,7 +58,8 @@ impl Method {
 }
 
 fn main() -> Result<()> {
-    let trace = std::env::args_os().nth(1).map(|f| PathBuf::from(f).join("adelaide-fast.csv"));
+    let folder = std::env::args_os().nth(1).map(PathBuf::from);
+    let trace = folder.as_ref().map(|folder| folder.join("adelaide-fast.csv"));
     let trace = trace.map(|file| laboratory::read_trace(&file)).transpose()?;
     let mut page = Page::open()?;
     stations::study(&mut page)?;
@@ -65,6 +67,7 @@ fn main() -> Result<()> {
     cones::study(&mut page)?;
     cost::study(&mut page)?;
     laboratory::study(&mut page, trace.as_ref())?;
-    filling::study(&mut page, std::env::args_os().nth(1).map(PathBuf::from).as_deref())?;
+    filling::study(&mut page, folder.as_deref())?;
+    folder.map_or(Ok(()), |folder| trollheim::study(&mut page, &folder))?;
     page.save()
 }

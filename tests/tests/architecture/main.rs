@@ -31,9 +31,11 @@ const ARROWS: &[(&str, &[&str])] = &[
     ("results", &["input"]),
     ("report", &["results"]),
     ("study", &["plugin", "control", "network", "io", "results"]),
+    ("fit", &["network", "io", "study"]),
     (
         "engine",
         &[
+            "fit",
             "input",
             "plugin",
             "model",

@@ -117,7 +117,8 @@ fn the_templates_give_the_figures_and_outcomes_of_their_guides() {
             read(&format!("{name}.md")),
             read(&format!("../crates/kinepipe/templates/{name}.toml")),
         );
-        let rows: Vec<_> = page.lines().filter(|line| line.starts_with("| `") && line.contains('=')).collect();
+        let rows: Vec<_> =
+            page.lines().filter(|line| line.starts_with("| `") && line.contains('=')).collect();
         assert!(rows.len() >= 3);
         for row in rows {
             let cells: Vec<_> = row.split('|').map(str::trim).collect();

@@ -62,7 +62,7 @@ impl Input {
 }
 
 /// Splits at the first `=` outside quotes, since a quoted id may hold one.
-fn split(setting: &str) -> Option<(&str, &str)> {
+pub(super) fn split(setting: &str) -> Option<(&str, &str)> {
     let (mut quote, mut escaped) = (None, false);
     let outside = setting.split_once(|c: char| {
         match quote {

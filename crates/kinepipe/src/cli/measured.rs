@@ -1,4 +1,4 @@
-//! The measured traces of `kinepipe compare`.
+//! The measured traces of `kinepipe compare` and `kinepipe fit`.
 
 use std::path::PathBuf;
 
@@ -6,11 +6,12 @@ use clap::{Args, ValueHint};
 use kinepipe_io::sheet::Sheet;
 use kinepipe_plugin::Fluid;
 use kinepipe_report::{Comparison, Measurement};
-use kinepipe_results::{Column, FluidProperties};
+use kinepipe_results::{Column, FluidProperties, Layout};
 
 use super::words::page_error;
 use super::words::{count, rounded};
 use crate::Error;
+use crate::fit::Observed;
 
 #[derive(Args)]
 #[command(next_help_heading = "Measured traces")]
@@ -37,8 +38,8 @@ impl Measured {
         self.files.is_empty()
     }
 
-    /// Reads each trace into `comparison`, and returns a line on its error against each run.
-    pub fn add_to(&self, comparison: &mut Comparison) -> Result<Vec<String>, Error> {
+    /// Reads each trace, for a column of one of the `layouts`. Each comes with that column's unit.
+    pub fn read(&self, layouts: &[&Layout]) -> Result<Vec<(Observed, String)>, Error> {
         for (flag, given) in [("--probe", self.probes.len()), ("--column", self.columns.len())] {
             if given != 0 && given != self.files.len() {
                 let cause =
@@ -49,11 +50,11 @@ impl Measured {
                 ));
             }
         }
-        let mut lines = Vec::new();
+        let mut traces = Vec::new();
         for (index, file) in self.files.iter().enumerate() {
             let sheet = Sheet::read(file)?;
             let heading = self.columns.get(index).map(String::as_str);
-            let (column, properties) = target(comparison, self.probes.get(index), &sheet, heading)?;
+            let (column, properties) = target(layouts, self.probes.get(index), &sheet, heading)?;
             let fluid = fluid(&properties);
             let is_head = matches!(column.quantity.as_str(), "head" | "pressure_head");
             if self.absolute && !is_head {
@@ -66,20 +67,31 @@ impl Measured {
                 (*time, *value) = (*time + self.time_shift.unwrap_or(0.0), *value - datum);
             }
             let name = file.file_name().unwrap_or_default().to_string_lossy();
+            let mut trace = Observed::new(&name, &column.name, Vec::new());
+            trace.samples = samples;
+            traces.push((trace, column.unit));
+        }
+        Ok(traces)
+    }
+
+    /// Reads each trace into `comparison`, and returns a line on its error against each run.
+    pub fn add_to(&self, comparison: &mut Comparison) -> Result<Vec<String>, Error> {
+        let layouts: Vec<_> = comparison.runs().map(|(_, results)| &results.layout).collect();
+        let mut lines = Vec::new();
+        for (Observed { name, column, samples, .. }, unit) in self.read(&layouts)? {
             let misfits = comparison
-                .add_measurement(Measurement::new(&name, &column.name, samples))
+                .add_measurement(Measurement::new(&name, &column, samples))
                 .map_err(page_error)?;
             for ((run, _), misfit) in comparison.runs().zip(misfits) {
                 let Some(misfit) = misfit else {
-                    tracing::warn!("the run {run} has no `{}` at the times of {name}", column.name);
+                    tracing::warn!("the run {run} has no `{column}` at the times of {name}");
                     continue;
                 };
                 let peak = misfit.simulated[1] - misfit.measured[1];
                 let [rms, bias, largest, peak] = [misfit.rms, misfit.bias, misfit.largest, peak]
-                    .map(|error| format!("{} {}", rounded(error, 4), column.unit));
+                    .map(|error| format!("{} {unit}", rounded(error, 4)));
                 lines.push(format!(
-                    "{run} less {name}, on {} over {}:",
-                    column.name,
+                    "{run} less {name}, on {column} over {}:",
                     count(misfit.samples, "sample")
                 ));
                 lines.push(format!(
@@ -93,14 +105,13 @@ impl Measured {
 
 /// The column of the series that `--probe` means, in the first run that has it.
 fn target(
-    comparison: &Comparison,
+    layouts: &[&Layout],
     wanted: Option<&String>,
     sheet: &Sheet,
     heading: Option<&str>,
 ) -> Result<(Column, FluidProperties), Error> {
     let probes = || {
-        let layouts = comparison.runs().map(|(_, results)| &results.layout);
-        layouts.flat_map(|layout| layout.probes.iter().map(|probe| (probe, layout.fluid)))
+        layouts.iter().flat_map(|layout| layout.probes.iter().map(|probe| (probe, layout.fluid)))
     };
     let mut ids: Vec<_> = probes().map(|(probe, _)| probe.id.as_str()).collect();
     ids.sort_unstable();

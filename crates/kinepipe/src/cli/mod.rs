@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod completions;
 mod describe;
+mod fit;
 mod measured;
 mod new;
 mod outcome;
@@ -51,6 +52,7 @@ enum Command {
     Check(check::Check),
     Sweep(sweep::Sweep),
     Size(size::Size),
+    Fit(fit::Fit),
     Report(report::Report),
     Compare(compare::Compare),
     New(new::New),
@@ -91,6 +93,7 @@ impl Command {
             Self::Check(command) => command.execute(terminal),
             Self::Sweep(command) => command.execute(terminal),
             Self::Size(command) => command.execute(terminal),
+            Self::Fit(command) => command.execute(terminal),
             Self::Report(command) => command.execute(terminal),
             Self::Compare(command) => command.execute(terminal),
             Self::New(command) => command.execute(terminal),

@@ -5,6 +5,7 @@ mod commands;
 mod compatibility;
 #[cfg(unix)]
 mod docs;
+mod fit;
 mod folder;
 mod library;
 #[cfg(unix)]

@@ -10,6 +10,7 @@ Results are SI. Tables have the columns of the files that the command line write
 from kinepipe._case import Case
 from kinepipe._device import Device, Flow, Fluid, Output, Parameter, Step
 from kinepipe._errors import Error, InputError, KinepipeWarning, RunError
+from kinepipe._fit import Fit, fit
 from kinepipe._native import VERSION as _VERSION
 from kinepipe._native import Curve
 from kinepipe._results import Results, SteadyState
@@ -25,6 +26,7 @@ __all__ = [
     "Curve",
     "Device",
     "Error",
+    "Fit",
     "Flow",
     "Fluid",
     "InputError",
@@ -38,6 +40,7 @@ __all__ = [
     "Step",
     "SweepResults",
     "Table",
+    "fit",
     "run",
     "size",
     "steady",
