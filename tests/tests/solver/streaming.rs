@@ -119,7 +119,8 @@ fn creep_unsteady_friction_and_a_varying_wall_give_what_finite_volumes_give() {
 #[test]
 fn a_large_run_takes_its_friction_in_strides_and_stays_within_a_centimetre() {
     // A long pipe of its own makes the run large, and does nothing else.
-    let keys = r#"diameter = 0.5, wave_speed = 1000, friction = { law = "hazen-williams", c = 100 }"#;
+    let keys =
+        r#"diameter = 0.5, wave_speed = 1000, friction = { law = "hazen-williams", c = 100 }"#;
     for velocity in [0.1, 2.0] {
         let small = || {
             Sketch::new(10.0, 0.01)
