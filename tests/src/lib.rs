@@ -25,3 +25,8 @@ pub fn case_text(name: &str) -> String {
     let path = root().join("tests/cases").join(format!("{name}.toml"));
     std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
 }
+
+/// The seeds of a property test: the `usual` number of them, or as many as `SEEDS` says.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("SEEDS").map_or(usual, |count| count.parse().expect("SEEDS is a count"))
+}

@@ -110,12 +110,7 @@ fn assert_sound(seeds: impl Iterator<Item = u64>) {
 fn each_stays_at_rest_and_has_the_same_heads_with_its_lines_shuffled() {
     // The later seeds have each found a fault.
     assert_sound(
-        (0..150).chain([261, 291, 570, 626, 952, 1145, 1242, 1328, 3134, 3698, 4210, 6121, 7386]),
+        kinepipe_tests::seeds(150)
+            .chain([261, 291, 570, 626, 952, 1145, 1242, 1328, 3134, 3698, 4210, 6121, 7386]),
     );
-}
-
-#[test]
-#[ignore = "takes minutes; run it after changing the steady solver"]
-fn so_do_thousands() {
-    assert_sound(150..10_000);
 }

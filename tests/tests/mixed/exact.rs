@@ -105,7 +105,7 @@ fn what_the_model_lacks_is_refused() {
         ("pipe.p.unsteady_friction.law=zielke", "no unsteady friction"),
         ("pipe.p.initial=wet", "dry"),
     ] {
-        let error = study(&case_text("mixed/lake"), &[setting]).err().expect(setting);
+        let error = study(&case_text("mixed/lake"), &[setting]).expect_err(setting);
         assert!(error.to_string().contains(words), "{error}");
     }
 }

@@ -16,11 +16,5 @@ fn survive(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn a_few_survive_their_storms() {
-    survive(0..20);
-}
-
-#[test]
-#[ignore = "takes ten times as long"]
-fn two_hundred_survive_their_storms() {
-    survive(0..200);
+    survive(kinepipe_tests::seeds(20));
 }
