@@ -178,7 +178,6 @@ impl<'a> Row<'a> {
             let wave = self.constants[block / GROUP].highest_low_wave(block % GROUP, family);
             self.striding.push((first..first + lattice.sites, wave.unwrap_or(0.0)));
         }
-        self.end_strides();
     }
 
     fn end_strides(&mut self) {
@@ -246,6 +245,7 @@ impl<'a> Row<'a> {
     }
 
     fn collide_uniform(&mut self, family: Family, time: f64, options: &Options) -> f64 {
+        self.end_strides();
         let [a, b] = self.waves.get_mut().map(|waves| waves.as_chunks_mut().0.as_chunks_mut().0);
         let Envelopes { extremes, moments } = &mut self.envelopes;
         let constants = (&mut self.constants[..], self.cavities.as_chunks_mut().0);
@@ -267,11 +267,7 @@ impl<'a> Row<'a> {
                 });
                 0.0
             },
-        );
-        if given.2 {
-            self.end_strides();
-        }
-        0.0
+        )
     }
 
     fn collide_detailed(&mut self, step: &Step, options: &Options) -> Result<f64, Remark> {

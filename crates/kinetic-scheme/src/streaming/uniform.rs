@@ -28,8 +28,8 @@ pub(super) enum Family {
 pub(super) const GROUP: usize = 4;
 
 pub(super) const STRIDE: usize = 4;
-/// m.
-const RIPPLE: f64 = 0.01;
+/// A closed end doubles it, m.
+const RIPPLE: f64 = 0.005;
 /// Nor may it take more than this share off a wave.
 const RIPPLE_SHARE: f64 = 0.01;
 
