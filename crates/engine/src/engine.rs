@@ -53,7 +53,11 @@ impl Engine {
             registry,
             writers,
             catalogue: Catalogue {
-                readers: vec![Arc::new(Epanet)],
+                readers: vec![
+                    Arc::new(Epanet),
+                    #[cfg(feature = "full")]
+                    Arc::new(kinepipe_swmm::Swmm),
+                ],
                 #[cfg(feature = "full")]
                 mixed_scheme: Some(Arc::new(kinepipe_mixed_flow::SemiImplicit)),
                 ..Catalogue::default()
@@ -177,6 +181,11 @@ impl Engine {
     #[doc(hidden)]
     pub fn study(&self, case: &Case) -> Result<Study, InputError> {
         case.build(&self.registry, &self.catalogue)
+    }
+
+    /// The `format` in which a case runs: its own, or the first that its network's reader knows.
+    pub fn format_of(&self, case: &Case) -> u32 {
+        if case.format() > 1 { case.format() } else { case.format_among(&self.catalogue) }
     }
 
     /// Adds a result writer, which a case names under `[output] writers`.

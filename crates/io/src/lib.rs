@@ -9,6 +9,7 @@ mod keys;
 mod layer;
 mod schema;
 mod study;
+pub mod words;
 
 pub use case::{Case, NamedFile, Scenario, Sweep};
 pub use catalogue::{Catalogue, SectionType};

@@ -23,6 +23,9 @@ pub fn schema(registry: &Registry, catalogue: &Catalogue) -> Value {
         Parameter::choice("reader", &names, "what reads the network; told from the file if absent");
     let options = readers.iter().flat_map(|reader| reader.options());
     let import: Vec<_> = options.chain([reader]).collect();
+    let mut import = parameters(&import);
+    let runoff = "SWMM's binary results, whose lateral inflows hold the runoff";
+    import.insert("runoff".into(), json!({ "type": "string", "description": runoff }));
     let mut schema = json!({
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "Kinepipe case",
@@ -55,7 +58,7 @@ pub fn schema(registry: &Registry, catalogue: &Catalogue) -> Value {
         "pseudo_altitude": { "enum": pseudo_altitudes.iter().map(|each| &each.0).collect::<Vec<_>>() },
         "devices": { "type": "object", "additionalProperties": device(registry) },
         "defaults": table(defaults),
-        "import": table(parameters(&import)),
+        "import": table(import),
         "sweep": { "type": "object", "additionalProperties": { "type": ["array", "object"] } },
         "scenarios": { "type": "object", "additionalProperties": { "type": "object" } },
     });

@@ -63,8 +63,8 @@ pub mod results {
     pub use kinepipe_results::{
         Breach, Cavities, Column, ColumnErrors, Device, Effect, EnvelopePoint, ErrorEstimate,
         Extreme, Extremes, FORMAT, Firing, FluidProperties, Frame, Inputs, Layout, Leg, Location,
-        Node, Pipe, PipeVerdict, Plugin, Probe, Profile, ResultsError, ScenarioRow, Series,
-        Setting, Staging, Status, Summary, SweepSummary, Trace, Verdict, Verification,
+        Node, Outline, Pipe, PipeVerdict, Plugin, Probe, Profile, ResultsError, ScenarioRow,
+        Series, Setting, Staging, Status, Summary, SweepSummary, Trace, Verdict, Verification,
         WorstEnvelope, WorstExtreme, WorstPoint,
     };
 }

@@ -6,6 +6,7 @@ function setUpProfiles() {
   const [heads, pressures] = [byId("head-profile"), byId("pressure-profile")];
   if (!heads) return;
   const [play, slider, clock] = ["play", "frame", "clock"].map(byId);
+  const water = byId("water-profile");
   let route = data.routes[0];
   let timer = null;
 
@@ -18,6 +19,7 @@ function setUpProfiles() {
   const showFrame = () => {
     showClock();
     Plotly.restyle(heads, { y: [waveHeads()] }, 0);
+    if (route.wave.water) showWater(water, route.wave, frame());
   };
   const stop = () => {
     clearInterval(timer);
@@ -42,6 +44,12 @@ function setUpProfiles() {
     return drawHeadProfile(heads, route.legs, [wave]);
   };
   addFigure(heads, drawHeads);
+  if (water) {
+    addFigure(water, () => {
+      water.parentElement.hidden = !route.wave?.water;
+      return route.wave?.water && drawWater(water, route, frame());
+    });
+  }
   addFigure(pressures, () => drawPressureProfile(pressures, route.legs));
 
   slider.addEventListener("input", () => {

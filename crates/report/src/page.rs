@@ -10,12 +10,13 @@ use crate::data::{Data, Section};
 const PLOTLY: &str = include_str!(concat!(env!("OUT_DIR"), "/plotly.js"));
 const STYLES: [&str; 2] = [include_str!("../assets/page.css"), include_str!("../assets/print.css")];
 /// They share one scope, and each may use those before it as it loads.
-const SCRIPTS: [&str; 15] = [
+const SCRIPTS: [&str; 16] = [
     include_str!("../assets/data.js"),
     include_str!("../assets/units.js"),
     include_str!("../assets/plots.js"),
     include_str!("../assets/routes.js"),
     include_str!("../assets/profile.js"),
+    include_str!("../assets/water.js"),
     include_str!("../assets/wave.js"),
     include_str!("../assets/histories.js"),
     include_str!("../assets/scenarios.js"),

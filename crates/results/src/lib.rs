@@ -33,7 +33,7 @@ pub use folder::{Staging, add_file, read_summary};
 pub use kinepipe_input::text::printable;
 pub use layout::{Device, FluidProperties, Inputs, Layout, Node, Pipe, Probe, Setting};
 pub use outcome::{Effect, Finding, Outcome};
-pub use profile::{Frame, Leg, Profile};
+pub use profile::{Frame, Leg, Outline, Profile};
 pub use scenario::{ScenarioResult, ScenarioRow, Status};
 pub use series::{Column, Series, SeriesWriter, Trace};
 pub use sheet::Sheet;

@@ -17,8 +17,25 @@ pub struct Profile {
     pub legs: Vec<Leg>,
     /// The distances along the path at which frames hold heads, never falling.
     pub chainages_m: Vec<f64>,
+    /// If a pipe of the path may run part full, the section at each of those; else none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sections: Vec<Outline>,
     /// The wave, in order of time; none for a path chosen after the run.
     pub frames: Vec<Frame>,
+}
+
+/// The bottom and the top of a pipe at one place.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outline {
+    /// The elevation of its floor.
+    pub floor_m: f64,
+    /// That of its crown, or of its banks.
+    pub crown_m: f64,
+    /// Its height, across the pipe.
+    pub height_m: f64,
+    /// Whether it has no roof.
+    pub open: bool,
 }
 
 /// One pipe of a path.
@@ -62,6 +79,7 @@ impl Profile {
 
     fn fits(&self, layout: &Layout) -> bool {
         self.legs.iter().all(|leg| leg.pipe < layout.pipes.len())
+            && [0, self.chainages_m.len()].contains(&self.sections.len())
             && self.frames.iter().all(|frame| {
                 let surfaces = [&frame.levels_m, &frame.depths_m, &frame.air_pressure_heads_m];
                 let count = self.chainages_m.len();

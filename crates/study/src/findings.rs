@@ -1,6 +1,6 @@
 //! What the input, the steady state and the transient show, apart from the limits.
 
-use kinepipe_network::{self as network, Outcome, Place, Subject};
+use kinepipe_network::{self as network, EnvelopePoint, Outcome, Pipe, Place, Subject};
 use kinepipe_results::{Effect, Finding};
 
 use crate::estimate::{Extents, ROUNDING, swing};
@@ -186,10 +186,23 @@ fn cavity(rest: &AtRest, outcome: &Outcome) -> Option<Finding> {
     } else {
         String::new()
     };
-    let what = format!(
+    let mut what = format!(
         "{along}the water reaches vapour pressure; slow the event or add protection, or accept it \
          with allow = [\"cavity\"] under [limits]"
     );
+    let is_large = |(envelope, pipe): (&Vec<_>, &Pipe)| {
+        let section = pipe.conduit.section.at(0.0);
+        let fills_bore = |at: &EnvelopePoint| {
+            at.cavity_volume_max > section.area * section.equivalent_diameter()
+        };
+        !pipe.is_mixed() && envelope.iter().any(fills_bore)
+    };
+    if rest.study.format() > 1
+        && outcome.envelopes.iter().zip(&rest.study.system.pipes).any(is_large)
+    {
+        what += ". A cavity grows longer than its pipe is wide: for the free surface under it, or for air \
+                 let in to relieve it, set flow = \"mixed\" on the pipe";
+    }
     (boils || all_own && outcome.cavitation.is_some())
         .then(|| about(rest, "cavity", first.place, Some(first.time), &what))
 }

@@ -1,7 +1,7 @@
 //! The wave along each profile, sampled for the page's animation.
 
-use kinepipe_network::Snapshot;
-use kinepipe_results::{Frame, Layout, Leg, Profile, with_fields};
+use kinepipe_network::{Pipe, Snapshot, System};
+use kinepipe_results::{Frame, Layout, Leg, Outline, Profile, with_fields};
 
 const FRAMES: f64 = 360.0;
 const STATIONS: usize = 160;
@@ -23,10 +23,14 @@ struct Path {
 
 impl FrameSampler {
     /// Watches `profiles` for `duration` seconds.
-    pub fn new(layout: &Layout, profiles: Vec<Profile>, duration: f64) -> Self {
+    pub fn new(system: &System, layout: &Layout, profiles: Vec<Profile>, duration: f64) -> Self {
         let path = |mut profile: Profile| {
-            let places;
+            let places: Vec<_>;
             (profile.chainages_m, places) = stations(layout, &profile.legs).into_iter().unzip();
+            if places.iter().any(|&(pipe, _)| system.pipes[pipe].is_mixed()) {
+                profile.sections =
+                    places.iter().map(|&(pipe, x)| outline(&system.pipes[pipe], x)).collect();
+            }
             Path { profile, places }
         };
         let paths = profiles.into_iter().map(path).collect();
@@ -62,6 +66,16 @@ impl FrameSampler {
     pub fn finish(self) -> Vec<Profile> {
         self.paths.into_iter().map(|path| path.profile).collect()
     }
+}
+
+/// A section that is known only when full is drawn as the circle of its area.
+fn outline(pipe: &Pipe, x: f64) -> Outline {
+    let (conduit, extent) = (&pipe.conduit, pipe.conduit.section.extent(x));
+    let height_m =
+        extent.map_or_else(|| conduit.section.at(x).equivalent_diameter(), |it| it.height);
+    let (rise, open) = (height_m * conduit.cosine(x), extent.is_some_and(|it| it.open));
+    let floor_m = conduit.floor(x) - if extent.is_none() { 0.5 * rise } else { 0.0 };
+    with_fields!(Outline { floor_m, crown_m: floor_m + rise, height_m, open })
 }
 
 /// Even steps along the path, and both sides of each device, where the head may jump.

@@ -183,7 +183,8 @@ fn solve<'a>(
     let with_peaks = study.format() > 1 && grid.settings.output_interval.is_none();
     let mut recording = Recording::new(control, columns, duration, share);
     if let Some(new) = series {
-        recording.frames = Some(FrameSampler::new(layout, layout.main_profiles(), duration));
+        recording.frames =
+            Some(FrameSampler::new(&study.system, layout, layout.main_profiles(), duration));
         recording.rows = match with_peaks {
             true => Rows::Held(HeldRows::default()),
             false => Rows::Streamed(new(layout.columns())?),

@@ -170,13 +170,16 @@ pub fn size(
             findings: Vec::new(),
             passes: false,
         };
-        match prepare(&case, control).and_then(|prepared| prepared.run_for_extremes(control)) {
-            Ok(results) => {
+        let run = |prepared: Prepared| {
+            Ok((prepared.rest.study.format(), prepared.run_for_extremes(control)?))
+        };
+        match prepare(&case, control).and_then(run) {
+            Ok((format, results)) => {
                 trial.margin = Some(margin(&results)?);
                 let summary = results.summary;
                 let [.., high, low] = summary.extremes.each();
                 trial.pressure_heads = Some([high.value, low.value]);
-                trial.passes = if case.format() > 1 {
+                trial.passes = if format > 1 {
                     summary.outcome == Outcome::Pass
                 } else {
                     summary.verdict.passes()

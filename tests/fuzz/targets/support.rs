@@ -4,8 +4,10 @@ use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
 use kinepipe_epanet::Epanet;
+use kinepipe_io::import::NetworkReader;
 use kinepipe_io::{Case, InputError};
 use kinepipe_plugin::Registry;
+use kinepipe_swmm::Swmm;
 
 static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
     let mut registry = Registry::default();
@@ -33,7 +35,8 @@ pub fn check_error(error: &InputError) {
 /// A case or network is refused, or gives pipes that the solver can take on trust.
 pub fn check_case(bytes: &[u8], extension: &str) {
     let case = Case::load(saved(bytes, extension));
-    let catalogue = kinepipe_io::Catalogue { readers: vec![Arc::new(Epanet)], ..Default::default() };
+    let readers: Vec<Arc<dyn NetworkReader>> = vec![Arc::new(Epanet), Arc::new(Swmm)];
+    let catalogue = kinepipe_io::Catalogue { readers, ..Default::default() };
     let study = match case.and_then(|case| case.build(&REGISTRY, &catalogue)) {
         Ok(study) => study,
         Err(error) => return check_error(&error),

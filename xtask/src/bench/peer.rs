@@ -27,14 +27,15 @@ pub fn python(bench: &Bench) -> Result<PathBuf> {
     let python = folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
     if !has_peers(&python) {
         shell::call(Command::new("python3").args(["-m", "venv"]).arg(&folder))?;
-        let install = ["-m", "pip", "install", "--quiet", "rthym-moc==0.4.1", "wntr", "six"];
+        let install =
+            ["-m", "pip", "install", "--quiet", "rthym-moc==0.4.1", "wntr", "six", "swmm-toolkit"];
         shell::call(Command::new(&python).args(install))?;
     }
     Ok(python)
 }
 
 fn has_peers(python: &Path) -> bool {
-    let import = Command::new(python).args(["-c", "import rthym_moc, wntr"]).output();
+    let import = Command::new(python).args(["-c", "import rthym_moc, swmm.toolkit, wntr"]).output();
     import.is_ok_and(|output| output.status.success())
 }
 

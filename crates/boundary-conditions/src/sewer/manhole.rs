@@ -27,6 +27,8 @@ pub(super) fn declare() -> DeviceType {
 struct Manhole {
     /// With the pond's above the rim.
     area: Table,
+    /// The least area, which the water may reach within any step, m².
+    narrowest: f64,
     rim: Option<f64>,
     ponds: bool,
     start: Option<f64>,
@@ -51,6 +53,7 @@ impl Manhole {
             )?;
         }
         Ok(Self {
+            narrowest: area.points().iter().map(|point| point[1]).fold(f64::MAX, f64::min),
             area,
             rim: parameters.optional_number("rim")?,
             ponds: pond.is_some(),
@@ -71,7 +74,7 @@ impl Manhole {
 
     /// The level within a step that brings this `inflow`, and its derivative in that.
     fn surface(&self, step: &Step, inflow: f64) -> (f64, f64) {
-        let span = step.time_step * step.time_weight_for(self.area.at(self.level));
+        let span = step.time_step * step.time_weight_for(self.narrowest);
         let (level, rise) = self.basin.level_at((self.volume + span * inflow).max(0.0));
         match self.overflow() {
             Some(rim) if level > rim => (rim, 0.0),

@@ -1,7 +1,7 @@
 //! `[STATUS]` and `[CONTROLS]`.
 
 use super::Reader;
-use super::line::{Line, look_up};
+use super::line::{Line, Timed, look_up};
 use crate::InputError;
 use crate::network::{Action, Control, LinkKind, NodeKind, Status, Trigger};
 use crate::units::DAY;

@@ -1,6 +1,6 @@
 //! `[OPTIONS]` and `[TIMES]`.
 
-use super::line::Line;
+use super::line::{Line, Timed};
 use super::sections::{Section, Sections};
 use crate::network::{HeadLoss, Options, PressureDriven};
 use crate::units::{self, FlowUnit, PressureUnit, Units};

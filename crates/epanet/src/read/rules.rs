@@ -1,7 +1,7 @@
 //! `[RULES]`.
 
 use super::Reader;
-use super::line::{Line, look_up};
+use super::line::{Line, Timed, look_up};
 use crate::InputError;
 use crate::network::{LinkKind, NodeKind, Status};
 use crate::rule::{Premise, Relation, Rule, Variable};

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::Case;
 use crate::layer::{Item, Map, Value, parse};
 
-/// A network or a CSV file that a case names.
+/// A network, its runoff or a CSV file that a case names.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NamedFile {
@@ -49,9 +49,13 @@ impl Case {
 /// `top` says whether the table's keys are top-level keys, as a sweep's and a scenario's are too.
 fn collect_table<'a>(table: &'a Map, top: bool, names: &mut BTreeSet<&'a str>) {
     for entry in &table.entries {
-        let dotted_csv =
-            || parse::dotted(&entry.key).is_ok_and(|p| p.last().is_some_and(|p| p == "csv"));
-        let is_path = top && entry.key == "network" || entry.key.contains("csv") && dotted_csv();
+        let ends_in = |key: &str| {
+            let is_last = |parts: Vec<_>| parts.last().is_some_and(|last| last == key);
+            entry.key.contains(key) && parse::dotted(&entry.key).is_ok_and(is_last)
+        };
+        let is_text = !matches!(entry.item.value, Value::Map(_));
+        let is_path =
+            top && entry.key == "network" || ends_in("csv") || is_text && ends_in("runoff");
         match (&*entry.key, &entry.item.value) {
             ("sweep", Value::Map(sweep)) if top => collect_table(sweep, true, names),
             ("scenario", Value::Map(scenarios)) if top => {

@@ -50,7 +50,7 @@ pub struct Case {
 }
 
 impl Case {
-    /// Opens a case file, or an EPANET network if the name ends in `.inp`.
+    /// Opens a case file, or an EPANET or SWMM network if the name ends in `.inp`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
         let path = path.as_ref();
         let (name, folder) = (path.display().to_string(), path.parent().unwrap_or(Path::new("")));
@@ -128,8 +128,15 @@ impl Case {
         let given = self.layers().into_iter().rev().find_map(|layer| layer.get("format"));
         match given.map(|item| &item.value) {
             Some(Value::Number(format)) => *format as u32,
-            _ => 1,
+            _ => self.network.as_ref().map_or(1, |network| network.reader.first_format()),
         }
+    }
+
+    /// The same, once the reader of its network is known, which may need a later one.
+    #[doc(hidden)]
+    pub fn format_among(&self, catalogue: &Catalogue) -> u32 {
+        Self { network: self.open_network(&catalogue.readers).unwrap_or(None), ..self.clone() }
+            .format()
     }
 
     /// What errors call the case: the path that it was loaded from.

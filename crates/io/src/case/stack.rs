@@ -18,7 +18,7 @@ const NAMED_MARKS: usize = 8;
 #[derive(Clone)]
 pub(super) struct Network {
     file: NetworkFile,
-    reader: Arc<dyn NetworkReader>,
+    pub reader: Arc<dyn NetworkReader>,
 }
 
 /// One tree, and what it came from.
@@ -68,7 +68,18 @@ impl Case {
         let upper = self.merged_keys(&["import", "node", "pipe", "device"]);
         let context = Context::new(self, self.origins());
         let case = Field::top(&context, &upper);
+        if self.format() < reader.first_format() {
+            let (name, first) = (reader.name(), reader.first_format());
+            let error = InputError::new(format!("the reader `{name}` needs format {first}"));
+            return Err(error
+                .in_file(self.name())
+                .with_key("format")
+                .with_remedy(format!("write format = {first}")));
+        }
+        let table = case.get("import");
+        let runoff = table.as_ref().and_then(|table| table.get("runoff"));
         let mut import = Import {
+            runoff: runoff.map(|name| name.text().map(|name| self.locate(name))).transpose()?,
             options: import_options(&case, &**reader)?,
             case,
             warnings: context.take_warnings(),
@@ -76,6 +87,11 @@ impl Case {
         };
         import.warnings.extend(code_page_note(file.name(), file.guessed));
         let layer = reader.read(file, &mut import)?;
+        if let Some(field) = runoff.filter(|_| import.runoff.is_some()) {
+            return Err(field
+                .key_error("this kind of network has no runoff")
+                .with_remedy("take the key out"));
+        }
         self.over(layer.map, import.warnings)
     }
 
@@ -139,7 +155,9 @@ fn import_options(top: &Field, reader: &dyn NetworkReader) -> Read<Parameters> {
     let declared = Arc::new(reader.options());
     let mut given = Vec::new();
     if let Some(table) = top.get("import") {
-        table.allow(declared.iter().map(|parameter| parameter.name.as_str()).chain(["reader"]))?;
+        table.allow(
+            declared.iter().map(|parameter| parameter.name.as_str()).chain(["reader", "runoff"]),
+        )?;
         given = table.arguments(&declared, 0.0)?;
         if let Some(start) = table.get("start_time")
             && let Value::Number(number @ 0.1..60.0) = *start.value()

@@ -24,6 +24,11 @@ pub trait NetworkReader: Send + Sync {
     /// Whether the file is of its kind. Of the readers that say so, the last one added reads it.
     fn recognises(&self, file: &NetworkFile) -> bool;
 
+    /// The first `format` in which it reads, and so that of a case that states none.
+    fn first_format(&self) -> u32 {
+        1
+    }
+
     /// The keys that it takes in `[import]`.
     fn options(&self) -> Vec<Parameter> {
         Vec::new()
@@ -67,6 +72,11 @@ impl NetworkFile {
         &self.source.name
     }
 
+    /// Where a file is that this one names.
+    pub fn beside(&self, name: &str) -> PathBuf {
+        self.path.parent().unwrap_or(Path::new("")).join(name.replace('\\', "/"))
+    }
+
     /// Its text, in which every line ends in `\n` alone.
     pub fn text(&self) -> &str {
         &self.source.text
@@ -89,6 +99,7 @@ pub struct Import<'a> {
     /// The case's own nodes, pipes and devices.
     pub(crate) case: Field<'a>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) runoff: Option<PathBuf>,
     pub(crate) solve: &'a dyn Fn(Layer) -> Result<TrialState, InputError>,
 }
 
@@ -107,6 +118,11 @@ impl Import<'_> {
     /// unit. One that cannot be read is none here, and is refused later.
     pub fn number(&self, [group, id, key]: [&str; 3], unit: &str) -> Option<f64> {
         self.case.get(group)?.get(id)?.get(key)?.number(Measure::of(unit)).ok()
+    }
+
+    /// The file that `runoff` names in `[import]`. It is refused if the reader never asks.
+    pub fn runoff(&mut self) -> Option<PathBuf> {
+        self.runoff.take()
     }
 
     /// Tells the user of something that was guessed or left out.

@@ -28,7 +28,7 @@ impl Plugins {
 
 #[derive(Args)]
 pub(super) struct Input {
-    /// A case (.toml) or an EPANET network (.inp)
+    /// A case (.toml) or an EPANET or SWMM network (.inp)
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
     /// Set a dotted key to a TOML value or a bare word

@@ -76,7 +76,7 @@ impl Check {
             terminal.say("Findings so far:");
             outcome::show_findings(terminal, &check.findings);
         }
-        outcome::hint_at_format(terminal, &case);
+        outcome::hint_at_format(terminal, engine.format_of(&case));
         terminal.say(match check.warnings.len() {
             0 => "The case is valid.".into(),
             warnings => format!("The case is valid, with {}.", count(warnings, "warning")),

@@ -3,18 +3,23 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use kinepipe_io::import::{NetworkFile, NetworkReader};
 use kinepipe_results::ResultsError;
+use kinepipe_swmm::Swmm;
 
 use super::terminal::Terminal;
 use crate::Error;
 
-const TEMPLATES: [(&str, &str); 6] = [
+const TEMPLATES: [(&str, &str); 9] = [
     ("penstock", include_str!("../../templates/penstock.toml")),
     ("rising-main", include_str!("../../templates/rising-main.toml")),
     ("hydro-plant", include_str!("../../templates/hydro-plant.toml")),
     ("surge-anticipator", include_str!("../../templates/surge-anticipator.toml")),
     ("borehole", include_str!("../../templates/borehole.toml")),
     ("network", include_str!("../../templates/network.toml")),
+    ("fill-main", include_str!("../../templates/fill-main.toml")),
+    ("storm-tunnel", include_str!("../../templates/storm-tunnel.toml")),
+    ("tailrace", include_str!("../../templates/tailrace.toml")),
 ];
 
 const EXAMPLES: &str = "\
@@ -28,7 +33,7 @@ Examples:
 pub(super) struct New {
     /// The case to write, as NAME.toml
     name: PathBuf,
-    /// penstock, rising-main, hydro-plant, surge-anticipator, borehole, network, or an EPANET file to build the case on
+    /// penstock, rising-main, hydro-plant, surge-anticipator, borehole, network, fill-main, storm-tunnel, tailrace, or an EPANET or SWMM file to build the case on
     #[arg(long, value_name = "TEMPLATE|NETWORK.inp", default_value = "penstock")]
     from: PathBuf,
 }
@@ -83,7 +88,11 @@ fn on_network(network: &Path, case: &Path) -> Result<String, Error> {
         Some(folder) => relative(network, folder).unwrap_or_else(|| network.into()),
         None => network.into(),
     };
-    Ok(kinepipe_epanet::starter(network, &written.to_string_lossy())?)
+    let (file, written) = (NetworkFile::open(network)?, written.to_string_lossy());
+    if Swmm.recognises(&file) {
+        return Ok(kinepipe_swmm::starter(&file, &written)?);
+    }
+    Ok(kinepipe_epanet::starter(network, &written)?)
 }
 
 fn relative(file: &Path, folder: &Path) -> Option<PathBuf> {

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::terminal::Terminal;
-use crate::{Case, Finding, Outcome};
+use crate::{Finding, Outcome};
 
 #[derive(Args)]
 pub(super) struct Strictness {
@@ -32,8 +32,8 @@ pub(super) fn show_findings(terminal: &Terminal, findings: &[Finding]) {
     findings.iter().for_each(|finding| terminal.say(format!("  {finding}")));
 }
 
-pub(super) fn hint_at_format(terminal: &Terminal, case: &Case) {
-    if case.format() == 1 {
+pub(super) fn hint_at_format(terminal: &Terminal, format: u32) {
+    if format == 1 {
         terminal.say("Hint: `format = 2` (or --set format=2) brings better defaults, such as a grid that checks itself.");
     }
 }

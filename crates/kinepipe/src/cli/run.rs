@@ -66,7 +66,7 @@ impl Run {
                 count(sweep.len(), "scenario")
             ));
         }
-        outcome::hint_at_format(terminal, &case);
+        outcome::hint_at_format(terminal, engine.format_of(&case));
         let page = if self.no_report { "" } else { "; open report.html" };
         terminal.say(format!("Results are in {}{page}", folder.display()));
         if self.verify && results.summary.verification.is_none() {

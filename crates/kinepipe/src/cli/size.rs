@@ -58,7 +58,7 @@ impl Size {
         let value =
             |trial: &Trial| format!("{} {}", trial.value, sizing.unit).trim_end().to_owned();
         show_trials(terminal, &sizing, &search.key, value);
-        outcome::hint_at_format(terminal, &case);
+        outcome::hint_at_format(terminal, engine.format_of(&case));
 
         let (word, beyond) = if largest { ("largest", "larger") } else { ("smallest", "smaller") };
         if let Some([good, bad]) =

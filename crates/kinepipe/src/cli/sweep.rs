@@ -48,7 +48,7 @@ impl Sweep {
                 .fail(format!("interrupted after {done} of {all}; the same command resumes")));
         }
         show(terminal, &results);
-        outcome::hint_at_format(terminal, &case);
+        outcome::hint_at_format(terminal, engine.format_of(&case));
         let page = if self.no_report { "" } else { "; open report.html" };
         terminal.say(format!("Results are in {}{page}", folder.display()));
         Ok(match summary.failed {

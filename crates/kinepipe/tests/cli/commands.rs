@@ -131,6 +131,8 @@ fn every_template_runs_within_its_limits_and_without_a_warning() {
     let desk = Desk::new();
     for name in
         ["penstock", "rising-main", "hydro-plant", "surge-anticipator", "borehole", "network"]
+            .into_iter()
+            .chain(["fill-main", "storm-tunnel", "tailrace"])
     {
         desk.run(&format!("new {name} --from {name}")).exits(0);
         let ended = desk.run(&format!("run {name}.toml --no-report")).exits(0);
@@ -139,6 +141,19 @@ fn every_template_runs_within_its_limits_and_without_a_warning() {
     }
     desk.run("new line").exits(2).complains("already exists");
     assert_eq!(desk.read("line.toml"), LINE);
+}
+
+#[test]
+fn a_swmm_model_is_told_by_its_content_and_read_in_format_2() {
+    let desk = Desk::new();
+    desk.write("sewer.inp", std::fs::read(workspace().join("docs/examples/sewer.inp")).unwrap());
+    assert!(!desk.run("check sewer.inp").exits(0).says("assumed").out.contains("format = 2"));
+    desk.run("new gate --from sewer.inp").exits(0);
+    let case =
+        desk.read("gate.toml").replace("# [device.Gate]\n# opening", "[device.Gate]\nopening");
+    assert!(case.contains("\nopening"));
+    desk.write("gate.toml", case);
+    desk.run("check gate.toml").exits(0).says("The case is valid");
 }
 
 #[test]

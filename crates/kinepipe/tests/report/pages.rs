@@ -11,7 +11,8 @@ const EXTREMES: [&str; 4] = ["pressure_head_max", "pressure_head_min", "head_max
 #[test]
 fn the_pages_work_in_a_browser() {
     let Some(mut browser) = Browser::start() else { return };
-    let checks = [a_run, text_stays_text, an_incomplete_run, a_comparison, a_sweep];
+    let checks =
+        [a_run, a_pipe_that_fills, text_stays_text, an_incomplete_run, a_comparison, a_sweep];
     for check in checks {
         check(&mut browser);
         browser.assert_quiet();
@@ -39,6 +40,18 @@ fn top(browser: &mut Browser, plot: &str, name: &str) -> f64 {
     let line =
         format!("document.querySelector({plot:?}).data.find(line => line.name === {name:?})");
     browser.evaluate(&format!("Math.max(...{line}.y)")).as_f64().unwrap()
+}
+
+fn a_pipe_that_fills(browser: &mut Browser) {
+    let desk = Desk::with("");
+    desk.kinepipe("new tunnel --from storm-tunnel");
+    desk.kinepipe("run tunnel.toml --out run --set run.cells=20");
+    browser.open(&desk.path("run/report.html"));
+    assert_eq!(top(browser, "#water-profile", "Crown").round(), 13.0);
+    // At 1500 s the tunnel is full, under the head that its overflow at 14 m holds.
+    browser.drag("#frame", [0.62, 0.5], [0.62, 0.5]);
+    assert_near(top(browser, "#water-profile", "Water"), &json!(13.0), 0.01);
+    assert_near(top(browser, "#water-profile", "Piezometric line"), &json!(14.8), 0.2);
 }
 
 fn a_run(browser: &mut Browser) {

@@ -6,14 +6,14 @@ mod network;
 mod packed;
 mod scenarios;
 
-use kinepipe_results::{Layout, Leg, Profile};
+use kinepipe_results::{Frame, Layout, Leg, Profile};
 use serde::Serialize;
 
 pub(crate) use charts::{Chart, Line, SAMPLES, Section, charts_of_run, describe, outline};
 pub(crate) use layer::Layer;
 pub(crate) use network::Index;
 use network::Network;
-use packed::Floats;
+use packed::{Floats, Indices};
 pub(crate) use scenarios::Scenarios;
 
 /// What `assets/data.js` reads.
@@ -44,6 +44,42 @@ struct Wave {
     distance: Floats,
     /// Frame after frame.
     head: Floats,
+    water: Option<Water>,
+}
+
+/// The pipes of a route on which some may run part full, and what is in them frame after frame.
+#[derive(Serialize)]
+struct Water {
+    floor: Floats,
+    crown: Floats,
+    open: Indices,
+    level: Floats,
+    /// The depth over the section's height.
+    filled: Floats,
+    air: Floats,
+}
+
+impl Water {
+    fn of(profile: &Profile) -> Option<Self> {
+        let (sections, frames) = (&profile.sections, &profile.frames);
+        let is_whole = |frame: &Frame| frame.depths_m.len() == sections.len();
+        let all =
+            |read: fn(&Frame) -> &[f32]| frames.iter().flat_map(read).map(|&it| f64::from(it));
+        let filled =
+            all(|frame| &frame.depths_m).zip(sections.iter().cycle()).map(|(depth, section)| {
+                let share = depth / section.height_m;
+                // A negative depth marks a pipe that is always full.
+                if depth < 0.0 || !section.open && share > 1.0 - 1e-6 { 1.0 } else { share }
+            });
+        (!sections.is_empty() && frames.iter().all(is_whole)).then(|| Self {
+            floor: sections.iter().map(|section| section.floor_m).collect(),
+            crown: sections.iter().map(|section| section.crown_m).collect(),
+            open: sections.iter().map(|section| usize::from(section.open)).collect(),
+            level: all(|frame| &frame.levels_m).collect(),
+            filled: filled.collect(),
+            air: all(|frame| &frame.air_pressure_heads_m).collect(),
+        })
+    }
 }
 
 impl<'a> Data<'a> {
@@ -55,6 +91,7 @@ impl<'a> Data<'a> {
                 time: frames.iter().map(|frame| frame.time_s).collect(),
                 distance: profile.chainages_m.iter().copied().collect(),
                 head: frames.iter().flat_map(|frame| &frame.heads_m).map(|&h| h.into()).collect(),
+                water: Water::of(profile),
             });
             Route { name: &profile.name, legs: &profile.legs, wave }
         };
@@ -68,6 +105,11 @@ impl<'a> Data<'a> {
             scenarios: None,
             rated: layout.pipes.iter().any(|pipe| pipe.rating_m.is_some()),
         }
+    }
+
+    /// Whether any route shows the water inside its pipes.
+    pub(crate) fn has_water(&self) -> bool {
+        self.routes.iter().any(|route| route.wave.as_ref().is_some_and(|wave| wave.water.is_some()))
     }
 
     /// The charts of one section, each with its index among all.

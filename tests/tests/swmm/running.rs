@@ -1,0 +1,43 @@
+use kinepipe::Results;
+
+use crate::{LINE, Model, assert_near};
+
+fn run(model: &Model, rest: &str) -> Results {
+    let results = kinepipe_tests::run(model.case(rest), &["run.cell_length=20"]);
+    assert!(results.summary.mass_balance_error.abs() < 1e-8);
+    results
+}
+
+fn column(results: &Results, name: &str) -> Vec<f64> {
+    results.series.column(name).unwrap()
+}
+
+#[test]
+fn a_steady_inflow_settles_at_mannings_depth_and_a_free_end_at_the_critical_one() {
+    // Half full, with n = 0.013 and a slope of 1 in 200, a pipe of 1 m carries 0.8477 m³/s.
+    let probes = "probe.a.device = 'manhole-A'\nprobe.out.device = 'manhole-Out'";
+    let normal = run(&Model::with("[DWF]|A FLOW 0.8477"), probes);
+    assert_near(column(&normal, "a.level_m").pop().unwrap() - 1.0, 0.5, 0.02);
+    assert_near(column(&normal, "out.level_m").pop().unwrap(), 0.5, 0.005);
+    // At that depth the critical discharge is 0.771 m³/s.
+    let mild = LINE.replace("NORMAL", "FREE").replace("A 1 3", "A 0.2 3") + "[DWF]|A FLOW 0.771";
+    for (outfall, level) in [("FREE", 0.5), ("FIXED 0.2", 0.5), ("FIXED 0.7", 0.7)] {
+        let results = run(&Model::new(&mild.replace("FREE", outfall)), probes);
+        assert_near(column(&results, "out.level_m").pop().unwrap(), level, 0.005);
+    }
+}
+
+#[test]
+fn floats_and_rules_keep_a_wet_well_between_their_depths() {
+    let well = "[STORAGE]|S -2 4 0.7 FUNCTIONAL 0 0 20|[DWF]|S FLOW 0.05|[CURVES]|Lift PUMP2 4 0.1|[PUMPS]|P S A Lift OFF";
+    let rules = "|[CONTROLS]|RULE on|IF NODE S DEPTH >= 1.5|AND PUMP P STATUS = OFF|THEN PUMP P STATUS = ON|\
+        RULE off|IF NODE S HEAD < -1.5|THEN PUMP P STATUS = OFF";
+    for control in [" 1.5 0.5", rules] {
+        let results =
+            run(&Model::with(&format!("{well}{control}")), "probe.s.device = 'manhole-S'");
+        let levels = column(&results, "s.level_m");
+        let late = &levels[levels.len() / 2..];
+        assert_near(kinepipe_tests::highest(late) + 2.0, 1.5, 0.04);
+        assert_near(kinepipe_tests::lowest(late) + 2.0, 0.5, 0.1);
+    }
+}
