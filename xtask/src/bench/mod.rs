@@ -8,6 +8,7 @@ mod peer;
 mod runner;
 mod sewer;
 mod surges;
+mod swmm;
 mod town;
 
 use std::path::PathBuf;
@@ -36,13 +37,14 @@ const BENCHMARKS: &[(&str, &str, Benchmark)] = &[
     ("darcy-weisbach", "a town with that law against Hazen-Williams", networks::darcy_weisbach),
     ("same-error", "ky4 against format 1, at the same error", surges::same_error),
     ("self-checks", "checked runs against format 1's unchecked ones", surges::self_checks),
+    ("swmm", "SWMM's models against SWMM on the same cells", swmm::on_our_cells),
     ("peer-tnet3", "Tnet3 against rthym-moc", |bench| networks::peer(bench, "Tnet3", 10.0)),
     ("peer-ky4", "ky4 against rthym-moc", |bench| networks::peer(bench, "ky4", 20.0)),
     ("peer-net6", "Net6 against rthym-moc", |bench| networks::peer(bench, "Net6", 50.0)),
 ];
 
 struct Bench {
-    /// Holds `bench/`, `networks/` and `surges/`.
+    /// Holds `bench/`, `networks/`, `sewers/` and `surges/`.
     data: PathBuf,
     python: Option<PathBuf>,
     rounds: usize,
@@ -123,7 +125,7 @@ fn usage(mistake: &str) -> Usage {
     let mut text = format!(
         "{mistake}\n\n\
          Usage: cargo xtask bench FOLDER [NAME]... [--rounds N] [--python PATH] [--binary PATH]\n\n\
-         FOLDER holds bench/ (bare_moc.c, peer_net.py), networks/ (EPANET files) and surges/.\n\
+         FOLDER holds bench/ (bare_moc.c, peer_net.py), networks/ (EPANET), sewers/ (SWMM) and surges/.\n\
          --python names an interpreter that has rthym-moc and wntr; else one is made in target/.\n\
          --binary names the `kinepipe` to time; else a release build is made.\n\
          A NAME, or its beginning, is one of:\n"

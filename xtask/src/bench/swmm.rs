@@ -10,7 +10,7 @@ use super::Target::AtMost;
 use super::{Bench, peer};
 use crate::shell;
 
-pub fn against_swmm(bench: &mut Bench) -> Result<()> {
+pub fn on_our_cells(bench: &mut Bench) -> Result<()> {
     let (folder, python) = (bench.data.join("sewers"), peer::python(bench)?);
     let entries =
         fs::read_dir(&folder).with_context(|| format!("cannot read {}", folder.display()))?;
