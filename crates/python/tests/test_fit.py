@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-import kinepipe
 import pytest
+
+import kinepipe
 
 CASE = """
 run = { duration = 6, time_step = 0.02 }

@@ -36,7 +36,7 @@ fn shapes_have_their_area_and_hydraulic_radius_when_full() {
     let more = "[CURVES]|Box SHAPE 0 2 1 2|[TRANSECTS]|NC 0.03 0.03 0.03|X1 Ditch 4 0 0 0 0 0 0 0|GR 2 0 0 1.5 0 4.5 2 6";
     for (shape, area, radius) in [
         ("CIRCULAR 2 0 0 0 3", 9.4248, 0.5),
-        ("FILLED_CIRCULAR 2 1 0 0", 1.5708, 0.3055),
+        ("FILLED_CIRCULAR 2 1 0 0", std::f64::consts::FRAC_PI_2, 0.3055),
         ("RECT_OPEN 1 2 1 0", 2.0, 0.6667),
         ("TRAPEZOIDAL 1 2 0 0.75", 2.375, 0.5588),
         ("TRIANGULAR 2 3 0 0", 3.0, 0.6),
