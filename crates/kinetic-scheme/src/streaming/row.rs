@@ -17,7 +17,7 @@ use crate::seam::{Options, Port, Reading, Step};
 use crate::sharing::{BLOCKS_AT_A_TIME, share};
 
 /// The gas that any water holds, as a share of its volume at atmospheric pressure.
-const TRACE_OF_GAS: f64 = 1e-7;
+const TRACE_OF_GAS: f64 = 1e-6;
 /// That trace is felt within this of vapour, m.
 const REACH: f64 = 5.0;
 /// Free gas is felt at any pressure, and carries waves that should not be damped.
@@ -29,7 +29,8 @@ const COLLAPSE_TIME: f64 = 0.004;
 /// …and one within a pipe over this many steps at least…
 const COLLAPSE_STEPS: f64 = 8.0;
 /// …but never over more than this share of the pipe's travel time, [at a node, within the pipe].
-const COLLAPSE_SHARE: [f64; 2] = [0.125, 0.08];
+/// More at a node would take energy from the column, and bring its next collapse too soon.
+const COLLAPSE_SHARE: [f64; 2] = [0.02, 0.125];
 
 /// That time constant at a pipe's nodes, s.
 pub(super) fn collapse_time(lattice: &Lattice, time_step: f64) -> f64 {
