@@ -17,7 +17,7 @@ use crate::seam::{Options, Port, Reading, Step};
 use crate::sharing::{BLOCKS_AT_A_TIME, share};
 
 /// The gas that any water holds, as a share of its volume at atmospheric pressure.
-const TRACE_OF_GAS: f64 = 1e-6;
+const TRACE_OF_GAS: f64 = 1e-7;
 /// That trace is felt within this of vapour, m.
 const REACH: f64 = 5.0;
 /// Free gas is felt at any pressure, and carries waves that should not be damped.

@@ -69,7 +69,7 @@ fn a_surveyed_main_gives_joukowskys_rise() {
 fn a_case_may_name_its_reader_and_errors_quote_the_file() {
     let error = |survey, case: &str| run(survey, case).unwrap_err().to_string();
     let (headless, named) = ("stations\nlake 0 120\ngate 1000 60", "import.reader = 'survey'");
-    assert!(error(headless, CASE).contains("`epanet`, `swmm` or `survey`"));
+    assert!(error(headless, CASE).contains("`epanet` or `swmm` or `survey`"));
     assert!(run(headless, &format!("{CASE}{named}")).is_ok());
     assert!(error("SURVEY\nlake 0 120\ngate -5 60", CASE).contains("gate -5 60"));
     assert!(error("SURVEY\nlake 0 120\nlake 5 60", CASE).contains("`lake` is given twice"));
