@@ -69,7 +69,7 @@ impl Engine {
                 Some(per_step * plan.steps as f64).filter(|seconds| seconds.is_finite());
         }
         warnings.extend(self.refused_scenarios(case, rest.study.system.pipes.len())?);
-        log(&warnings);
+        log(&warnings, &rest.layout.brief.terminal_units());
         Ok(Check {
             title: rest.study.title.clone(),
             layout: rest.layout,

@@ -1,7 +1,7 @@
 //! From a case and measured traces to fitted values, and a page of before and after.
 
 use kinepipe_fit::{Fit, Observed, Unknown};
-use kinepipe_io::Case;
+use kinepipe_io::{Case, Study};
 use kinepipe_report::{Comparison, Measurement};
 use kinepipe_results::{Results, Staging};
 use kinepipe_study::{Control, Prepared};
@@ -26,9 +26,10 @@ impl Engine {
             .as_ref()
             .map(|folder| Staging::begin(folder, &page::with_page(&[], options.page)));
         let staging = staging.transpose().map_err(Error::unusable_folder)?;
-        log(&self.study(case)?.warnings);
+        let Study { warnings, brief, .. } = self.study(case)?;
+        log(&warnings, &brief.terminal_units());
         let fit = kinepipe_fit::fit(case, &|case| self.study(case), (unknowns, traces), &control)?;
-        log(&fit.warnings);
+        log(&fit.warnings, &brief.terminal_units());
         let Some(mut staging) = staging else { return Ok(fit) };
         if options.page {
             let drawn = self.before_and_after(

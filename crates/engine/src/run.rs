@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kinepipe_io::{Case, Study};
-use kinepipe_results::{ResultWriter, Results, SeriesWriter, Staging, printable};
+use kinepipe_results::{ResultWriter, Results, SeriesWriter, Staging, Units, printable};
 use kinepipe_study::{Control, Prepared, Search, Sizing};
 
 use crate::{Engine, Error, RunOptions, page};
@@ -24,15 +24,15 @@ impl Engine {
         let files = page::with_page(&files, options.page);
         let staging = options.out.as_ref().map(|folder| Staging::begin(folder, &files));
         let mut staging = staging.transpose().map_err(Error::unusable_folder)?;
-        let known = prepared.warnings();
-        log(&known);
+        let (known, units) = (prepared.warnings(), prepared.rest.study.brief.terminal_units());
+        log(&known, &units);
         let mut series = |columns| match &mut staging {
             Some(staging) => SeriesWriter::streamed(columns, staging),
             None => Ok(SeriesWriter::in_memory(columns)),
         };
         let mut results = prepared.run(&control, Some(&mut series))?;
         results.summary.plugins = self.plugins.clone();
-        log(results.summary.warnings.iter().filter(|warning| !known.contains(warning)));
+        log(results.summary.warnings.iter().filter(|warning| !known.contains(warning)), &units);
         results.add_profiles_of_extremes();
 
         let store = |mut staging: Staging| {
@@ -57,7 +57,7 @@ impl Engine {
     ) -> Result<Sizing, Error> {
         let sizing =
             kinepipe_study::size(case, |case| self.study(case), search, &self.control(options))?;
-        log(sizing.answer().into_iter().flat_map(|trial| &trial.warnings));
+        sizing.answer().inspect(|trial| log(&trial.warnings, &trial.units));
         Ok(sizing)
     }
 
@@ -81,8 +81,8 @@ impl Engine {
     }
 }
 
-pub(crate) fn log<'a>(warnings: impl IntoIterator<Item = &'a String>) {
+pub(crate) fn log<'a>(warnings: impl IntoIterator<Item = &'a String>, units: &Units) {
     for warning in warnings {
-        tracing::warn!("{}", printable(warning));
+        tracing::warn!("{}", printable(&units.restated(warning)));
     }
 }

@@ -23,7 +23,7 @@ impl Engine {
         let rest = AtRest::new(self.study(case)?)?;
         let (warnings, layout) = (rest.warnings(&[]), rest.layout);
         let title = rest.study.title;
-        log(&warnings);
+        log(&warnings, &layout.brief.terminal_units());
         if let Some(folder) = &options.out {
             let staging = Staging::begin(folder, &["steady-nodes.csv", "steady-links.csv"]);
             let mut staging = staging.map_err(Error::unusable_folder)?;

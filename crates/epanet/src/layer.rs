@@ -50,6 +50,7 @@ pub(super) fn write(
         taken: two_node_devices.map(|link| link.id).collect(),
         layer: file.layer(&file.text()[..0]),
     };
+    writer.layer.set_units(&network.options.shown);
     let switched = Switched::new(file, network, start, &mut writer.layer)?;
     for (index, (link, &state)) in network.links.iter().zip(&start.states).enumerate() {
         let passage = start.passage(network, link);

@@ -35,6 +35,8 @@ pub(super) struct Options {
     pub clock_start: f64,
     /// Whether the file has something that only EPANET 2.3 reads.
     pub since_2_3: bool,
+    /// The file's units, as the keys of `[report.units]`.
+    pub shown: Vec<(&'static str, &'static str)>,
 }
 
 impl Options {

@@ -15,33 +15,34 @@ pub(super) const WATER_DENSITY: f64 = PSI_PER_FOOT * PASCALS_PER_PSI / (FOOT * G
 /// A unit of flow, which also chooses between US and metric units for everything else.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct FlowUnit {
+    name: &'static str,
     per_cubic_foot: f64,
     pub metric: bool,
 }
 
-const fn us(per_cubic_foot: f64) -> FlowUnit {
-    FlowUnit { per_cubic_foot, metric: false }
+const fn us(name: &'static str, per_cubic_foot: f64) -> FlowUnit {
+    FlowUnit { name, per_cubic_foot, metric: false }
 }
 
-const fn metric(per_cubic_foot: f64) -> FlowUnit {
-    FlowUnit { per_cubic_foot, metric: true }
+const fn metric(name: &'static str, per_cubic_foot: f64) -> FlowUnit {
+    FlowUnit { name, per_cubic_foot, metric: true }
 }
 
-pub(super) const GALLONS_PER_MINUTE: FlowUnit = us(448.831);
+pub(super) const GALLONS_PER_MINUTE: FlowUnit = us("gpm", 448.831);
 
 pub(super) const FLOW_UNITS: [(&str, FlowUnit); 12] = [
-    ("CFS", us(1.0)),
+    ("CFS", us("cfs", 1.0)),
     ("GPM", GALLONS_PER_MINUTE),
-    ("MGD", us(0.64632)),
-    ("IMGD", us(0.5382)),
-    ("AFD", us(1.9837)),
-    ("LPS", metric(28.317)),
-    ("LPM", metric(1699.0)),
-    ("MLD", metric(2.4466)),
-    ("CMH", metric(101.94)),
-    ("CMD", metric(2446.6)),
-    ("CMS", metric(0.028317)),
-    ("SI", metric(28.317)),
+    ("MGD", us("MGD", 0.64632)),
+    ("IMGD", us("IMGD", 0.5382)),
+    ("AFD", us("AFD", 1.9837)),
+    ("LPS", metric("L/s", 28.317)),
+    ("LPM", metric("L/min", 1699.0)),
+    ("MLD", metric("ML/d", 2.4466)),
+    ("CMH", metric("m3/h", 101.94)),
+    ("CMD", metric("m3/d", 2446.6)),
+    ("CMS", metric("m3/s", 0.028317)),
+    ("SI", metric("L/s", 28.317)),
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,6 +66,23 @@ impl FlowUnit {
     /// The pressure unit that goes with it unless the file names another.
     pub fn usual_pressure(self) -> PressureUnit {
         if self.metric { PressureUnit::Metre } else { PressureUnit::Psi }
+    }
+
+    /// The keys of `[report.units]` for a file in this unit, and that of `pressure`.
+    pub fn shown(self, pressure: PressureUnit) -> [(&'static str, &'static str); 4] {
+        let [length, diameter] = if self.metric { ["m", "mm"] } else { ["ft", "in"] };
+        let pressure = match pressure {
+            PressureUnit::Psi => "psi",
+            PressureUnit::Kilopascal => "kPa",
+            PressureUnit::Bar => "bar",
+            PressureUnit::Metre | PressureUnit::Foot => length,
+        };
+        [
+            ("length", length),
+            ("diameter", diameter),
+            ("pressure", pressure),
+            ("discharge", self.name),
+        ]
     }
 }
 

@@ -58,6 +58,15 @@ impl InputError {
         self
     }
 
+    /// Passes its cause and its remedy through `reword`. The quoted line stays.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn reworded(mut self, reword: impl Fn(&str) -> String) -> Self {
+        self.0.message = reword(&self.0.message);
+        self.0.remedy = self.0.remedy.as_deref().map(reword);
+        self
+    }
+
     /// Quotes the line of `text` on which `bytes` start, and marks them.
     pub fn quoting(mut self, text: &str, bytes: Range<usize>) -> Self {
         let boundary = |at: usize| (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at));

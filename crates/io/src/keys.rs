@@ -1,7 +1,7 @@
 //! Every fixed key of a case file, once: the reader refuses others, and the schema lists these.
 
 use kinepipe_model::{Anchoring, Creep};
-use kinepipe_results::Finding;
+use kinepipe_results::{Finding, Units};
 
 use crate::sheet::{DateOrder, Decimal};
 
@@ -47,6 +47,7 @@ pub(crate) fn home(key: &str) -> Option<&'static str> {
         (RUN, "under [run]"),
         (LIMITS, "under [limits]"),
         (FLUID, "under [fluid]"),
+        (REPORT, "under [report]"),
         (WALL, "in a pipe's `wall`"),
     ];
     homes.into_iter().find(|(keys, _)| names(keys).any(|name| name == key)).map(|(_, home)| home)
@@ -148,6 +149,7 @@ pub(crate) const TOP: &[Key] = &[
     Key("run", Table(RUN), "How the transient is run"),
     Key("limits", Table(LIMITS), "What the study accepts"),
     Key("output", Table(OUTPUT), "What a run writes"),
+    Key("report", Table(REPORT), "The title block of the page, and the units shown"),
     Key("fluid", Table(FLUID), "The liquid; cold water when absent"),
     Key("defaults", Defined("defaults"), "Keys for the pipes, or the devices of a type, that do not set them"),
     Key("node", Each(NODE), "Where pipes and devices meet, by id"),
@@ -188,6 +190,35 @@ pub(crate) const LIMITS: &[Key] = &[
 pub(crate) const OUTPUT: &[Key] = &[
     Key("writers", Several(&Text), "The result writers that add their files to a run's folder"),
 ];
+
+#[rustfmt::skip]
+pub(crate) const REPORT: &[Key] = &[
+    Key("project", Id, "The job's name or number"),
+    Key("client", Id, "For whom the study is made"),
+    Key("author", Id, "Who made it"),
+    Key("revision", Id, "Its revision, such as 2 or \"B\""),
+    Key("date", Id, "Its date"),
+    Key("units", AnyOf(&[Words(|| words(SYSTEMS)), Table(UNITS)]), "The units shown; those of the case when absent"),
+];
+
+pub(crate) const SYSTEMS: &[(&str, &[(&str, &str)])] =
+    &[("SI", &[]), ("US", &[("length", "ft"), ("pressure", "psi")])];
+
+#[rustfmt::skip]
+pub(crate) const UNITS: &[Key] = &[
+    Key("length", Words(|| unit_names("length")), "Of lengths, elevations and heads"),
+    Key("diameter", Words(|| unit_names("diameter")), "Of bores"),
+    Key("pressure", Words(|| unit_names("pressure")), "Of pressures"),
+    Key("discharge", Words(|| unit_names("discharge")), "Of discharges"),
+    Key("volume", Words(|| unit_names("volume")), "Of volumes"),
+];
+
+/// The units in which a kind of quantity may be shown. A pressure may be shown as a head.
+pub(crate) fn unit_names(kind: &str) -> Vec<&'static str> {
+    let kinds = Units::KINDS.iter().rev();
+    let kinds = kinds.filter(|it| it.0 == kind || (kind, it.0) == ("pressure", "length"));
+    kinds.flat_map(|it| it.2).map(|unit| unit.0).collect()
+}
 
 #[rustfmt::skip]
 pub(crate) const FLUID: &[Key] = &[

@@ -2,7 +2,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use kinepipe_network::{Gauge, Place, Settings, Subject, System};
-use kinepipe_results::Finding;
+use kinepipe_results::{Brief, Finding, Units};
 
 use crate::{Case, InputError, limits, suggest};
 
@@ -16,6 +16,10 @@ pub struct Study {
     pub system: System,
     /// The probes: the case's own, or else the places most worth seeing.
     pub probes: Vec<Probe>,
+    /// Whether the run may add probes, since the case gives none.
+    pub chooses_probes: bool,
+    /// The case in words, as far as the input alone tells.
+    pub brief: Brief,
     /// What the solver does not need to know of each node, in the system's order.
     pub nodes: Vec<NodeDetails>,
     /// The same for each pipe.
@@ -183,6 +187,10 @@ impl Study {
 
     /// Turns the solver's refusal into an error that quotes the line at fault.
     pub fn explain(&self, error: kinepipe_network::Error) -> InputError {
+        restated(self.blame(&error), &self.brief.terminal_units())
+    }
+
+    fn blame(&self, error: &kinepipe_network::Error) -> InputError {
         let mut path = match &error.subject {
             Subject::Node(id) | Subject::Device(id) if self.owners.contains_key(id) => {
                 return self.case.blame(&["pipe", &self.owners[id]], &error.message);
@@ -197,4 +205,10 @@ impl Study {
         path.extend(error.key.as_deref());
         self.case.blame(&path, &error.message)
     }
+}
+
+/// A refusal in these units. Its remedy may say that it is about a slip of units, which keeps it SI.
+pub(crate) fn restated(error: InputError, units: &Units) -> InputError {
+    let whole = error.brief();
+    if units.restated(&whole) == whole { error } else { error.reworded(|it| units.restated(it)) }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Column, Location, ResultsError, folder};
+use super::{Brief, Column, Location, ResultsError, folder};
 
 /// What was simulated. Pipes and devices refer to nodes by their index in [`Layout::nodes`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -23,6 +23,9 @@ pub struct Layout {
     pub devices: Vec<Device>,
     /// The probes, in the order of their columns.
     pub probes: Vec<Probe>,
+    /// The case in words, for the page.
+    #[doc(hidden)]
+    pub brief: Brief,
 }
 
 /// What the user gave.

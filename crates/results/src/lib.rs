@@ -11,23 +11,28 @@
 //!
 //! Methods that only the engine needs, to assemble and stage results, are hidden from these pages.
 
+mod brief;
 mod error;
 mod folder;
 mod layout;
 mod outcome;
 mod profile;
+mod restating;
 mod routes;
 mod scenario;
 mod series;
 mod sheet;
 mod summary;
+mod surge;
 mod sweep;
 mod tables;
+mod units;
 mod verdict;
 mod writer;
 
 use std::path::Path;
 
+pub use brief::{Assumption, Brief};
 pub use error::ResultsError;
 pub use folder::{Staging, add_file, read_summary};
 pub use kinepipe_input::text::printable;
@@ -40,8 +45,10 @@ pub use sheet::Sheet;
 use sheet::read_sheet;
 pub use summary::{Cavities, ErrorEstimate, Extreme, Extremes, Location, Plugin, Summary};
 pub use summary::{ColumnErrors, Firing, Verification, summarise_warnings};
+pub use surge::Surge;
 pub use sweep::{SweepResults, SweepSummary, WorstEnvelope, WorstExtreme, WorstPoint};
 pub use tables::{CsvTables, EnvelopePoint, write_steady};
+pub use units::{Shown, Units};
 pub use verdict::{Breach, PipeVerdict, Verdict};
 pub use writer::ResultWriter;
 

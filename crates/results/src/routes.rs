@@ -23,12 +23,23 @@ struct Graph<'a> {
 }
 
 impl Results {
-    /// Adds a path through each extreme pressure that is on none yet.
+    /// Adds a path through each extreme pressure that is on none yet. On a network the largest
+    /// rise and fall get one too, and a pressure that the event did not move gets none.
     #[doc(hidden)]
     pub fn add_profiles_of_extremes(&mut self) {
         let [.., highest, lowest] = self.summary.extremes.each();
-        for (extreme, word) in [(highest, "highest"), (lowest, "lowest")] {
-            let holds = |pipe: &Pipe| match &extreme.location {
+        let mut places = vec![
+            (highest.location.clone(), "highest pressure"),
+            (lowest.location.clone(), "lowest pressure"),
+        ];
+        if self.layout.brief.format > 1 && self.layout.is_network() {
+            let moved = places.into_iter().zip(self.steady_extremes()).filter(|place| !place.1);
+            let surges = self.surges().into_iter().flatten().map(|surge| surge.location);
+            let surges = surges.zip(["largest rise", "largest fall"]);
+            places = surges.chain(moved.map(|place| place.0)).collect();
+        }
+        for (location, name) in places {
+            let holds = |pipe: &Pipe| match &location {
                 Location { pipe: Some(id), .. } => pipe.id == *id,
                 Location { node, .. } => [pipe.from, pipe.to]
                     .iter()
@@ -39,7 +50,7 @@ impl Results {
                 && let Some(pipe) = self.layout.pipes.iter().position(holds)
             {
                 let mut profile = self.layout.profile_through(pipe);
-                profile.name += &format!(", through the {word} pressure");
+                profile.name += &format!(", through the {name}");
                 self.profiles.push(profile);
             }
         }

@@ -1,18 +1,18 @@
 //! Turns what the solver returns, by index, into what is reported, by name.
 
 use kinepipe_control::{Cue, Driver, Owner};
-use kinepipe_network::{Outcome, Place, Plan, Settings, SteadyState, System};
-use kinepipe_plugin::{Parameters, Value};
+use kinepipe_network::{Outcome, Place, Plan, Settings, SteadyState};
+use kinepipe_plugin::{Kind, Parameters, Value};
 
 use kinepipe_io::Study;
 use kinepipe_results::{
-    Cavities, Column, Device, Extreme, FluidProperties, Inputs, Layout, Location, Node,
+    Brief, Cavities, Column, Device, Extreme, FluidProperties, Inputs, Layout, Location, Node,
 };
 use kinepipe_results::{
     EnvelopePoint, Pipe, Probe, Profile, Results, Series, Setting, Summary, with_fields,
 };
 
-use crate::{events, reactions};
+use crate::{events, reactions, story};
 
 /// Beyond this many devices, only those that act or are probed have their parameters listed.
 const DEVICES_IN_FULL: usize = 2000;
@@ -58,7 +58,7 @@ pub(crate) fn layout(study: &Study, steady: &SteadyState) -> Layout {
     let pipes = system.pipes.iter().zip(&study.pipes).enumerate().map(|(at, (pipe, details))| {
         let (conduit, middle) = (&pipe.conduit, 0.5 * pipe.conduit.length());
         let laws = conduit.friction.iter().map(|friction| {
-            let given = settings(&friction.parameters);
+            let given = settings(study, &friction.parameters);
             let given = given.map(|setting| format!(", {} = {}", setting.key, setting.value));
             friction.law.name().to_owned() + &given.collect::<String>()
         });
@@ -89,9 +89,22 @@ pub(crate) fn layout(study: &Study, steady: &SteadyState) -> Layout {
             to: device.to.map(reported),
             discharge_m3s: steady.device_discharges[at],
             acts,
-            parameters: if listed { device_settings(system, at) } else { Vec::new() },
+            parameters: if listed { device_settings(study, at) } else { Vec::new() },
         })
     });
+    let fluid = with_fields!(FluidProperties {
+        density_kg_m3: fluid.density,
+        gravity_m_s2: fluid.gravity,
+        vapour_pressure_pa: fluid.vapour_pressure,
+        atmospheric_pressure_pa: fluid.atmospheric_pressure,
+        vapour_head_m: fluid.vapour_head(),
+    });
+    let (pipes, devices, probes) = (pipes.collect(), devices.collect(), probes(study));
+    let brief = Brief { events: story::events(study), ..study.brief.clone() };
+    with_fields!(Layout { inputs, fluid, nodes, pipes, devices, probes, brief })
+}
+
+pub(crate) fn probes(study: &Study) -> Vec<Probe> {
     let probes = study.probes.iter().map(|probe| {
         with_fields!(Probe {
             id: probe.id.clone(),
@@ -105,15 +118,7 @@ pub(crate) fn layout(study: &Study, steady: &SteadyState) -> Layout {
                 .collect(),
         })
     });
-    let fluid = with_fields!(FluidProperties {
-        density_kg_m3: fluid.density,
-        gravity_m_s2: fluid.gravity,
-        vapour_pressure_pa: fluid.vapour_pressure,
-        atmospheric_pressure_pa: fluid.atmospheric_pressure,
-        vapour_head_m: fluid.vapour_head(),
-    });
-    let (pipes, devices, probes) = (pipes.collect(), devices.collect(), probes.collect());
-    with_fields!(Layout { inputs, fluid, nodes, pipes, devices, probes })
+    probes.collect()
 }
 
 /// What the solver has to say of a run. Warnings, plugins and the verdict are left to add.
@@ -223,9 +228,9 @@ fn locate(study: &Study, place: Place) -> Location {
 }
 
 /// A device's parameters. One that is driven says by what.
-fn device_settings(system: &System, device: usize) -> Vec<Setting> {
-    let (controls, placed) = (&system.controls, &system.devices[device]);
-    let mut all: Vec<_> = settings(&placed.parameters).collect();
+fn device_settings(study: &Study, device: usize) -> Vec<Setting> {
+    let (controls, placed) = (&study.system.controls, &study.system.devices[device]);
+    let mut all: Vec<_> = settings(study, &placed.parameters).collect();
     for drive in controls.drives.iter().filter(|drive| drive.owner == Owner::Device(device)) {
         let key = &placed.kind.parameters()[drive.parameter].name;
         let Some(Setting { value, .. }) = all.iter_mut().find(|it| it.key == *key) else {
@@ -246,8 +251,9 @@ fn device_settings(system: &System, device: usize) -> Vec<Setting> {
     all
 }
 
-fn settings(parameters: &Parameters) -> impl Iterator<Item = Setting> {
+fn settings(study: &Study, parameters: &Parameters) -> impl Iterator<Item = Setting> {
     const PAIRS_SHOWN: usize = 8;
+    let is_worded = study.brief.format > 1;
     let short = |number: f64| format!("{number:.5e}").parse::<f64>().unwrap_or(number);
     parameters.iter().filter_map(move |(parameter, value)| {
         let unit = &parameter.unit;
@@ -257,6 +263,16 @@ fn settings(parameters: &Parameters) -> impl Iterator<Item = Setting> {
             Value::Word(word) => word.clone(),
             Value::Table(table) if table.points().len() > PAIRS_SHOWN => {
                 format!("a table of {} pairs", table.points().len())
+            }
+            // Each number has its unit beside it, so that it can be shown in another.
+            Value::Table(table) if is_worded && parameter.kind != Kind::List => {
+                let against = if let Kind::Curve(unit) = &parameter.kind { unit } else { "s" };
+                let pairs = table.points().iter().map(|&[x, y]| {
+                    let [x, y] =
+                        [(x, against), (y, unit)].map(|it| format!("{} {}", short(it.0), it.1));
+                    format!("{} at {}", y.trim_end(), x.trim_end())
+                });
+                pairs.collect::<Vec<_>>().join(", ")
             }
             Value::Table(table) => {
                 let pairs =

@@ -76,7 +76,8 @@ impl Error {
 
 fn incomplete(results: &Results, folder: Option<&PathBuf>) -> String {
     let summary = &results.summary;
-    let cause = printable(summary.failure.as_deref().unwrap_or_default());
+    let units = results.layout.brief.terminal_units();
+    let cause = units.restated(&printable(summary.failure.as_deref().unwrap_or_default()));
     let reached =
         format!("the run stopped at {:.4} s of {} s", summary.time_reached_s, summary.duration_s);
     match folder.map(|folder| folder.display().to_string()) {

@@ -115,14 +115,21 @@ impl Extents {
         let (all, widest) = (&outcome.extremes, pressures.iter().fold(0.0, |a, b| b.scale.max(a)));
         let overall =
             [[all.head_min, all.head_max], [all.pressure_head_min, all.pressure_head_max]];
-        let column = |&range: &[f64; 2]| extent(range, range[1] - range[0], Place::Node(0));
-        Self {
+        let mut extents = Self {
             overall: overall.map(|[low, high]| head([low.value, high.value], widest, high.place)),
             pressures,
             heads: pipes(|at| [at.head_min, at.head_max]).chain(nodes).collect(),
             outputs: outputs.collect(),
-            columns: columns.iter().map(column).collect(),
-        }
+            columns: Vec::new(),
+        };
+        columns.iter().for_each(|&range| extents.add_column(range));
+        extents
+    }
+
+    /// Takes in the range of a column that is added to the series.
+    pub fn add_column(&mut self, range: [f64; 2]) {
+        let (scale, place) = (range[1] - range[0], Place::Node(0));
+        self.columns.push(Extent { range, scale, errors: [0.0; 2], place });
     }
 
     /// That of one of the [`output_gauges`], if those were read.

@@ -2,7 +2,7 @@
 
 use kinepipe_control::{Drive, Driver, Owner};
 use kinepipe_network::System;
-use kinepipe_plugin::{Kind, Parameters, Value};
+use kinepipe_plugin::{Kind, Parameter, Parameters, Value};
 
 use crate::recording::{EMPTY, widened};
 
@@ -47,17 +47,16 @@ fn span_of(system: &System, owner: Owner, parameters: &Parameters) -> [f64; 2] {
                 let changes = table.points().windows(2).filter(|pair| pair[0][1] != pair[1][1]);
                 span = changes.flatten().map(|point| point[0]).fold(span, widened);
             }
-            // Plugins of ABI 1 give the time of an event as a number, with a name such as `trip_at`.
-            (Kind::Number | Kind::EventTime, Some(&Value::Number(time)))
-                if parameter.kind == Kind::EventTime
-                    || parameter.unit == "s" && parameter.name.ends_with("_at") =>
-            {
-                span = widened(span, time);
-            }
+            (_, Some(&Value::Number(time))) if is_time(parameter) => span = widened(span, time),
             _ => {}
         }
     }
     span
+}
+
+/// Whether it is the time of an event. Plugins of ABI 1 give a number, with a name such as `trip_at`.
+pub(crate) fn is_time(Parameter { kind, unit, name, .. }: &Parameter) -> bool {
+    *kind == Kind::EventTime || *kind == Kind::Number && unit == "s" && name.ends_with("_at")
 }
 
 /// The times at which a drive is known beforehand to start or stop moving.

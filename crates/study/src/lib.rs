@@ -12,6 +12,7 @@ mod estimate;
 mod events;
 mod findings;
 mod frames;
+mod lively;
 pub mod parallel;
 mod reactions;
 mod recording;
@@ -19,6 +20,7 @@ mod refinement;
 mod rest;
 mod run;
 mod size;
+mod story;
 mod verdict;
 
 pub use control::Control;

@@ -12,7 +12,7 @@ pub(crate) fn figure(number: f64, unit: &str) -> String {
 }
 
 /// The kind and id of what a drive moves, and the key and its unit.
-fn driven<'a>(study: &'a Study, drive: &Drive) -> [&'a str; 4] {
+pub(crate) fn driven<'a>(study: &'a Study, drive: &Drive) -> [&'a str; 4] {
     let (kind, id, parameters) = match drive.owner {
         Owner::Device(index) => {
             let device = &study.system.devices[index];

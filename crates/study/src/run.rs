@@ -13,7 +13,8 @@ use crate::frames::FrameSampler;
 use crate::recording::{HeldRows, Recording, Rows};
 use crate::refinement::Refinement;
 use crate::{
-    AtRest, Control, Error, Grid, assemble, device_limits, duration, findings, reactions, verdict,
+    AtRest, Control, Error, Grid, assemble, device_limits, duration, findings, lively, reactions,
+    verdict,
 };
 
 /// `--verify` divides the step by these. Two grids can agree by chance; three seldom do.
@@ -111,6 +112,10 @@ impl Prepared {
             updates =
                 updates.saturating_add(solved.outcome.steps.saturating_mul(grid.plan.cells as u64));
             let next = refinement.as_mut().filter(|_| solved.outcome.failure.is_none());
+            // The first grid of a refinement is never the last, so it can show where to look.
+            if next.is_some() && series.is_some() && rest.study.chooses_probes {
+                lively::add_probes(&mut rest, &solved.outcome, &mut solved.extents);
+            }
             let next =
                 next.map(|next| next.next(&rest, &grid, &solved.outcome, &mut solved.extents));
             let Some(finer) = next.transpose()?.flatten() else { break solved };

@@ -2,7 +2,7 @@
 
 use kinepipe_io::{Case, InputError, Study, units};
 use kinepipe_plugin::Fluid;
-use kinepipe_results::{Finding, Outcome, Results};
+use kinepipe_results::{Finding, Outcome, Results, Units};
 
 use crate::{Control, Error, Prepared, parallel};
 
@@ -54,6 +54,9 @@ pub struct Trial {
     pub outcome: Outcome,
     /// The run's findings.
     pub findings: Vec<Finding>,
+    /// The units of the terminal, if the run reached its end.
+    #[doc(hidden)]
+    pub units: Units,
     passes: bool,
 }
 
@@ -168,6 +171,7 @@ pub fn size(
             warnings: Vec::new(),
             outcome: Outcome::Inconclusive,
             findings: Vec::new(),
+            units: Units::default(),
             passes: false,
         };
         let run = |prepared: Prepared| {
@@ -176,6 +180,7 @@ pub fn size(
         match prepare(&case, control).and_then(run) {
             Ok((format, results)) => {
                 trial.margin = Some(margin(&results)?);
+                trial.units = results.layout.brief.terminal_units();
                 let summary = results.summary;
                 let [.., high, low] = summary.extremes.each();
                 trial.pressure_heads = Some([high.value, low.value]);

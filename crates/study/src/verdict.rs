@@ -1,6 +1,7 @@
 //! The pipes against their limits, and the outcome of it all.
 
 use kinepipe_io::Study;
+use kinepipe_results::{Assumption, summarise_warnings};
 use kinepipe_results::{Breach, Effect, Finding, Outcome, Results, Verdict, with_fields};
 
 use crate::device_limits;
@@ -78,6 +79,11 @@ pub(crate) fn judge(
     let broken = standing.broken || allowed.contains(&"grid") && !verdict.passes();
     findings.extend(standing.straddled);
     findings.extend(beyond_device_limits(study, extents).filter(|it| it.effect == Effect::Fails));
+    // The findings are cut to a few of each code, which could hide one kind of guess behind another.
+    let guessed = findings.iter().filter(|it| it.code == "assumed").map(|it| it.message.clone());
+    let guessed = summarise_warnings(guessed).into_iter();
+    let guessed = guessed.map(|statement| Assumption { subject: String::new(), statement });
+    results.layout.brief.assumptions.splice(..0, guessed);
     let summary = &mut results.summary;
     summary.findings = shortlist(findings, allowed);
     summary.outcome = match summary.findings.first().map(|gravest| gravest.effect) {

@@ -62,6 +62,7 @@ impl NetworkReader for Swmm {
         run.set("duration", model.options.duration);
         fluid.set("gravity", GRAVITY);
         layer.set("run", run).set("fluid", fluid);
+        layer.set_units(&model.options.shown());
 
         let mut settings = rules::write(&model, &mut layer)?;
         nodes::write(&model, &mut layer)?;

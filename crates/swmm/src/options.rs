@@ -72,6 +72,14 @@ pub(crate) fn yes(line: &Line, index: usize) -> Read<bool> {
 }
 
 impl<'a> Options<'a> {
+    /// The file's units, as the keys of `[report.units]`.
+    pub fn shown(&self) -> [(&'static str, &'static str); 4] {
+        let mut names = FLOW_UNITS.iter().zip(["cfs", "gpm", "MGD", "m3/s", "L/s", "ML/d"]);
+        let flow = names.find(|it| it.0.1 == self.flow).map_or("cfs", |it| it.1);
+        let length = if self.length == FOOT { "ft" } else { "m" };
+        [("length", length), ("diameter", length), ("pressure", length), ("discharge", flow)]
+    }
+
     pub fn read(file: &'a NetworkFile, lines: &[Line<'a>]) -> Read<Self> {
         let mut options = Self {
             flow: CUBIC_FOOT,

@@ -1,6 +1,6 @@
 //! The text of a snapshot.
 
-use kinepipe_results::Results;
+use kinepipe_results::{Column, Results};
 
 /// The run is sampled at the start and after each of this many equal parts.
 const PARTS: usize = 5;
@@ -40,7 +40,7 @@ fn series(results: &Results) -> Vec<Vec<String>> {
     header.extend(samples.iter().map(|&row| format!("{} s", trim(&round(times[row], places)))));
     let mut rows = vec![header];
     // A pressure head follows from the head, and the pipes' table has its extremes.
-    for column in results.series.columns().iter().filter(|c| c.quantity != "pressure_head") {
+    for column in results.series.columns().iter().filter(|c| !is_side(c, "pressure_head")) {
         let values = crate::expect(results.series.column(&column.name));
         let [low, high] =
             [f64::min, f64::max].map(|pick| values.iter().copied().fold(f64::NAN, pick));
@@ -48,11 +48,17 @@ fn series(results: &Results) -> Vec<Vec<String>> {
             continue;
         }
         let mean = values.iter().sum::<f64>() / values.len() as f64;
-        let places = if column.quantity == "head" { 2 } else { decimals(high.max(-low)) };
+        let places = if is_side(column, "head") { 2 } else { decimals(high.max(-low)) };
         let shown = [low, high, mean].into_iter().chain(samples.iter().map(|&row| values[row]));
         rows.push(row(&column.name, shown, places));
     }
     rows
+}
+
+/// Whether it is this quantity, on either side of a device.
+fn is_side(column: &Column, quantity: &str) -> bool {
+    column.quantity == quantity
+        || column.unit == "m" && column.quantity.strip_suffix("_to") == Some(quantity)
 }
 
 fn pipes(results: &Results) -> Vec<Vec<String>> {

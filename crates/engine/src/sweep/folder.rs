@@ -126,7 +126,7 @@ impl SweepFolder {
     pub fn finish(mut self) -> Result<SweepResults, Error> {
         let mut results = std::mem::take(&mut self.results);
         self.gather(&mut results);
-        run::log(&results.summary.warnings);
+        run::log(&results.summary.warnings, &results.layout.brief.terminal_units());
         results.stage(&mut self.staging)?;
         if self.page {
             page::stage(&mut self.staging, page::of_sweep(&results))?;

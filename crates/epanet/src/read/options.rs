@@ -71,6 +71,7 @@ pub(super) fn read<'a>(sections: &Sections<'a>) -> Result<Setup<'a>, InputError>
         given_rule_step: None,
         clock_start: 0.0,
         since_2_3: sections.has_leakage,
+        shown: Vec::new(),
     };
     let mut written = Written {
         flow: units::GALLONS_PER_MINUTE,
@@ -102,6 +103,7 @@ pub(super) fn read<'a>(sections: &Sections<'a>) -> Result<Setup<'a>, InputError>
         ));
     }
     let units = Units::new(written.flow, pressure, options.specific_gravity, options.since_2_3);
+    options.shown = written.flow.shown(pressure).into();
     // A small number is the viscosity itself, and a large one its ratio to water's.
     let relative = written.viscosity > 1e-3;
     let scale = if relative { units::WATER_VISCOSITY } else { units.length * units.length };

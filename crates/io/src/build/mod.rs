@@ -1,6 +1,7 @@
 //! From a merged case to a [`Study`]. Whatever the solver takes on trust is checked here.
 
 mod acceptance;
+mod assumptions;
 mod controls;
 mod default_probes;
 mod defaults;
@@ -13,18 +14,21 @@ mod nodes;
 mod pipes;
 mod places;
 mod probes;
+mod report;
 mod run;
 mod section;
 mod wall;
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use kinepipe_network::System;
 use kinepipe_plugin::Registry;
+use kinepipe_results::Brief;
 
 use crate::case::Stack;
 use crate::field::{Context, Field, Read, Sheets};
+use crate::study::restated;
 use crate::{
     Case, Catalogue, DeviceDetails, NodeDetails, PipeDetails, Study, Sweep, keys, suggest, text,
 };
@@ -116,14 +120,27 @@ pub(crate) fn study(
     (registry, catalogue): (&Registry, &Catalogue),
     sheets: &Sheets,
 ) -> Read<Study> {
-    let Stack { mut tree, origins, mut warnings, network } = stack;
+    let Stack { mut tree, origins, warnings, network } = stack;
     let mut context = Context::new(case, origins);
     context.sheets = sheets.clone();
     Field::top(&context, &tree).allow(keys::names(keys::TOP))?;
     fluid::read(&mut context, &tree)?;
+    let units = report::units(&context, &tree)?;
+    let brief = Brief { format: case.format(), units, ..Brief::default() };
     defaults::apply(&context, &mut tree, registry)?;
+    let (top, units) = (Field::top(&context, &tree), brief.terminal_units());
+    let built = build(top, (registry, catalogue), brief, warnings, network);
+    built.map_err(|error| restated(error, &units))
+}
 
-    let top = Field::top(&context, &tree);
+fn build(
+    top: Field,
+    (registry, catalogue): (&Registry, &Catalogue),
+    mut brief: Brief,
+    mut warnings: Vec<String>,
+    network: Option<PathBuf>,
+) -> Read<Study> {
+    let (context, case, sheets) = (top.context, top.context.case, &top.context.sheets);
     // A scenario comes from a sweep that has been read; reading it for each would be quadratic.
     if !case.is_scenario() {
         Sweep::read(&top)?;
@@ -161,7 +178,13 @@ pub(crate) fn study(
     builder.add_devices()?;
     builder.add_fittings()?;
     builder.add_controls(&top)?;
-    let probes = builder.probes(&Directory::new("probe", probes.as_ref())?, settings.cavitation)?;
+    let mut probes = builder.probes(&Directory::new("probe", probes.as_ref())?, &settings)?;
+    let chooses_probes = probes.is_empty() && case.format() > 1;
+    if probes.is_empty() {
+        probes = builder.default_probes(&settings);
+    }
+    brief.title_block = report::title_block(&top)?;
+    brief.assumptions = builder.assumptions(&top, &settings);
 
     let acceptance = acceptance::read(&top, &settings)?;
     let writers = top.optional("output", |output| {
@@ -182,6 +205,8 @@ pub(crate) fn study(
         title,
         system: builder.system,
         probes,
+        chooses_probes,
+        brief,
         nodes: builder.node_details,
         pipes: builder.pipe_details,
         devices: builder.device_details,

@@ -1,6 +1,6 @@
 //! `[probe.ID]`, and the columns of `series.csv`.
 
-use kinepipe_network::{Gauge, Place};
+use kinepipe_network::{Gauge, Place, Settings, System};
 
 use super::{Builder, Directory, places};
 use crate::field::{Field, Read, shown};
@@ -10,7 +10,7 @@ use crate::units::Measure;
 use crate::{Column, Probe};
 
 impl Builder<'_> {
-    pub(super) fn probes(&self, tables: &Directory, cavitation: bool) -> Read<Vec<Probe>> {
+    pub(super) fn probes(&self, tables: &Directory, settings: &Settings) -> Read<Vec<Probe>> {
         let mut probes = Vec::new();
         for (table, _) in &tables.entries {
             table.allow(keys::names(keys::PROBE))?;
@@ -24,48 +24,16 @@ impl Builder<'_> {
                     .index(&anchor)?
                     .map(|pipe| self.force(table.key, pipe, &run))
                     .transpose()?,
-                None => self.place(table)?.map(|place| self.probe(table.key, place, cavitation)),
+                None => {
+                    self.place(table)?.map(|place| probe(&self.system, table.key, place, settings))
+                }
             };
             if probe.is_none() {
                 table.warn(|| format!("its {} is taken out, so this probe is too", anchor.key));
             }
             probes.extend(probe);
         }
-        if probes.is_empty() {
-            probes.extend(
-                self.default_probes().iter().map(|(id, place)| self.probe(id, *place, cavitation)),
-            );
-        }
         Ok(probes)
-    }
-
-    fn probe(&self, id: &str, place: Place, cavitation: bool) -> Probe {
-        let applies = |reading: Reading| match reading {
-            Reading::Discharge => !matches!(place, Place::Node(_)),
-            Reading::CavityVolume => cavitation && !matches!(place, Place::Device(_)),
-            Reading::Head | Reading::PressureHead => true,
-        };
-        let readings = keys::READINGS.iter().filter(|(_, reading)| applies(*reading));
-        let mut columns: Vec<_> = readings
-            .map(|&(quantity, reading)| column(id, quantity, places::gauge(reading, place)))
-            .collect();
-        if let Place::Pipe(pipe, x) = place
-            && self.system.pipes[pipe].is_mixed()
-        {
-            let gauges = places::of_mixed_flow(pipe, x);
-            columns.extend(gauges.map(|(quantity, gauge)| column(id, quantity, (gauge, "m"))));
-        }
-        if let Place::Device(device) = place {
-            for (index, output) in self.system.devices[device].kind.outputs().iter().enumerate() {
-                let gauge = (Gauge::Output(device, index), output.unit.as_str());
-                let mut own = column(id, &output.name, gauge);
-                if columns.iter().any(|other| other.name == own.name) {
-                    own = column(id, &format!("own_{}", output.name), gauge);
-                }
-                columns.push(own);
-            }
-        }
-        Probe { id: id.into(), place, columns }
     }
 
     fn force(&self, id: &str, pipe: usize, run: &Field) -> Read<Probe> {
@@ -96,6 +64,44 @@ impl Builder<'_> {
         let columns = vec![column(id, "force", (Gauge::Force(pipe, start, end), "N"))];
         Ok(Probe { id: id.into(), place: Place::Pipe(pipe, (start + end) / 2.0), columns })
     }
+}
+
+pub(super) fn probe(system: &System, id: &str, place: Place, settings: &Settings) -> Probe {
+    let applies = |reading: Reading| match reading {
+        Reading::Discharge => !matches!(place, Place::Node(_)),
+        Reading::CavityVolume => settings.cavitation && !matches!(place, Place::Device(_)),
+        Reading::Head | Reading::PressureHead => true,
+    };
+    let readings = keys::READINGS.iter().filter(|(_, reading)| applies(*reading));
+    let mut columns: Vec<_> = readings
+        .map(|&(quantity, reading)| column(id, quantity, places::gauge(reading, place)))
+        .collect();
+    if let Place::Pipe(pipe, x) = place
+        && system.pipes[pipe].is_mixed()
+    {
+        let gauges = places::of_mixed_flow(pipe, x);
+        columns.extend(gauges.map(|(quantity, gauge)| column(id, quantity, (gauge, "m"))));
+    }
+    if let Place::Device(device) = place {
+        for (index, output) in system.devices[device].kind.outputs().iter().enumerate() {
+            let gauge = (Gauge::Output(device, index), output.unit.as_str());
+            let mut own = column(id, &output.name, gauge);
+            if columns.iter().any(|other| other.name == own.name) {
+                own = column(id, &format!("own_{}", output.name), gauge);
+            }
+            columns.push(own);
+        }
+        // The other side of a device in line: a pump's delivery, or a turbine's draft tube.
+        if let Some(to) = system.devices[device].to.filter(|_| settings.format > 1) {
+            for (quantity, reading) in
+                [("head_to", Reading::Head), ("pressure_head_to", Reading::PressureHead)]
+            {
+                let side = column(id, quantity, places::gauge(reading, Place::Node(to)));
+                columns.extend(columns.iter().all(|own| own.name != side.name).then_some(side));
+            }
+        }
+    }
+    Probe { id: id.into(), place, columns }
 }
 
 fn column(id: &str, quantity: &str, (gauge, unit): (Gauge, &str)) -> Column {

@@ -39,6 +39,13 @@ impl Layer {
         if needed { self.set(key, value) } else { self }
     }
 
+    /// Says in which units the file is written, as the keys of `[report.units]` would.
+    pub fn set_units(&mut self, units: &[(&'static str, &'static str)]) {
+        let with = |table: Map, &(kind, unit)| table.with(kind, unit, self.span);
+        let units = units.iter().fold(Map::default(), with);
+        self.map.push("report", Map::default().with("units", units, self.span), self.span);
+    }
+
     /// Takes a key out again, and says whether it was there.
     pub fn take(&mut self, key: &str) -> bool {
         let before = self.map.entries.len();

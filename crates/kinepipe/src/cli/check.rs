@@ -23,7 +23,7 @@ impl Check {
     pub fn execute(self, terminal: &Terminal) -> Result<u8, Error> {
         let (engine, case) = self.input.load()?;
         let check = engine.check(&case)?;
-        let layout = &check.layout;
+        let (layout, units) = (&check.layout, &check.layout.brief.terminal_units());
         terminal.say(&check.title);
         steady::show(terminal, layout);
 
@@ -37,7 +37,7 @@ impl Check {
         terminal.say(format!(
             "Grid: {}, time step {step} s ({})",
             count(check.cells, "cell"),
-            check.grid_reason
+            units.restated(&check.grid_reason)
         ));
         if check.refines {
             terminal.say("  the run then halves the step until two grids agree, at five times this cost or more");
@@ -74,7 +74,7 @@ impl Check {
         }
         if !check.findings.is_empty() {
             terminal.say("Findings so far:");
-            outcome::show_findings(terminal, &check.findings);
+            outcome::show_findings(terminal, &check.findings, units);
         }
         outcome::hint_at_format(terminal, engine.format_of(&case));
         terminal.say(match check.warnings.len() {

@@ -8,8 +8,7 @@ use kinepipe_results::{Results, ResultsError};
 
 use super::measured::Measured;
 use super::terminal::Terminal;
-use super::words::page_error;
-use super::words::{metres, place_and_time};
+use super::words::{page_error, place_and_time};
 use crate::Error;
 
 const EXAMPLES: &str = "\
@@ -55,6 +54,8 @@ impl Compare {
 
         let mut rows =
             vec![["run", "highest pressure", "", "lowest pressure", ""].map(String::from).into()];
+        let first = comparison.runs().next().map(|(_, first)| first.layout.brief.terminal_units());
+        let units = &first.unwrap_or_default();
         for (name, Results { summary, .. }) in comparison.runs() {
             if !summary.complete {
                 tracing::warn!(
@@ -63,8 +64,9 @@ impl Compare {
                 );
             }
             let [.., highest, lowest] = summary.extremes.each();
-            let both =
-                [highest, lowest].map(|extreme| [metres(extreme.value), place_and_time(extreme)]);
+            let both = [highest, lowest].map(|extreme| {
+                [units.fixed(extreme.value, "pressure"), place_and_time(extreme, units)]
+            });
             rows.push([&[name.to_owned()], both.as_flattened()].concat());
         }
         terminal.table(&rows, 1..2);

@@ -1,6 +1,7 @@
 //! The outcome of a study and its findings, with which the terminal leads.
 
 use clap::Args;
+use kinepipe_results::Units;
 
 use super::terminal::Terminal;
 use crate::{Finding, Outcome};
@@ -22,14 +23,20 @@ impl Strictness {
     }
 }
 
-pub(super) fn show(terminal: &Terminal, outcome: Outcome, reason: &str, findings: &[Finding]) {
+pub(super) fn show(
+    terminal: &Terminal,
+    outcome: Outcome,
+    reason: &str,
+    findings: &[Finding],
+    units: &Units,
+) {
     terminal.say(format!("Outcome: {}. {reason}", outcome.word().to_uppercase()));
-    show_findings(terminal, findings);
+    show_findings(terminal, findings, units);
     terminal.say("");
 }
 
-pub(super) fn show_findings(terminal: &Terminal, findings: &[Finding]) {
-    findings.iter().for_each(|finding| terminal.say(format!("  {finding}")));
+pub(super) fn show_findings(terminal: &Terminal, findings: &[Finding], units: &Units) {
+    findings.iter().for_each(|finding| terminal.say(units.restated(&format!("  {finding}"))));
 }
 
 pub(super) fn hint_at_format(terminal: &Terminal, format: u32) {

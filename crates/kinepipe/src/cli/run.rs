@@ -1,13 +1,14 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use kinepipe_results::{Breach, Outcome, Results, Summary, Verification};
+use kinepipe_results::{Breach, Outcome, Results, Shown, Summary, Units, Verification};
 
 use super::arguments::{Effort, Input};
 use super::outcome::{self, Strictness};
 use super::terminal::Terminal;
 use super::words::{
-    PRESSURES_FIRST, count, extreme_row, metres, place_and_time, rounded, wall_time,
+    PRESSURES_FIRST, count, distance, extreme_row, figure, place, place_and_time, rounded,
+    wall_time,
 };
 use crate::Error;
 
@@ -78,9 +79,10 @@ impl Run {
 }
 
 fn show(terminal: &Terminal, results: &Results, verified: bool) {
-    let summary = &results.summary;
+    let Results { summary, layout, .. } = results;
+    let units = &layout.brief.terminal_units();
     terminal.say(&summary.title);
-    outcome::show(terminal, summary.outcome, &summary.reason(), &summary.findings);
+    outcome::show(terminal, summary.outcome, &summary.reason(), &summary.findings, units);
     terminal.say(format!(
         "{} s in {} of {} s on {}, solved in {}",
         summary.duration_s,
@@ -92,42 +94,65 @@ fn show(terminal: &Terminal, results: &Results, verified: bool) {
     terminal.say("");
     let row = |which: usize| {
         let error = summary.verification.as_ref().map(|found| found.extremes.each()[which].error);
-        extreme_row(which, summary.extremes.each()[which], error, &results.layout.fluid)
+        extreme_row(which, summary.extremes.each()[which], error, layout)
     };
-    terminal.table(&PRESSURES_FIRST.map(row), 1..4);
+    terminal.table(&[&PRESSURES_FIRST.map(row)[..], &surge_rows(results, units)].concat(), 1..4);
     terminal.say("");
     match &summary.verification {
-        Some(verification) if verified => show_errors(terminal, verification),
+        Some(verification) if verified => show_errors(terminal, verification, results, units),
         Some(_) => terminal.say("± is the numerical error, from the same run on coarser grids."),
         None => {}
     }
     if let Some(cavities) = &summary.cavities {
-        terminal.say(format!("The column parts: first {}.", place_and_time(&cavities.first)));
-        let (volume, place) =
-            (rounded(cavities.largest.value, 3), place_and_time(&cavities.largest));
-        terminal.say(format!("The largest vapour cavity is {volume} m³, {place}."));
+        terminal
+            .say(format!("The column parts: first {}.", place_and_time(&cavities.first, units)));
+        let (volume, place) = (
+            figure(cavities.largest.value, "m3", 3, units),
+            place_and_time(&cavities.largest, units),
+        );
+        terminal.say(format!("The largest vapour cavity is {volume}, {place}."));
     }
     const FIRINGS_SHOWN: usize = 10;
     for firing in summary.firings.iter().take(FIRINGS_SHOWN) {
-        terminal.say(format!("At {:.3} s, {}.", firing.time_s, firing.message));
+        terminal.say(format!("At {:.3} s, {}.", firing.time_s, units.restated(&firing.message)));
     }
     if summary.firings.len() > FIRINGS_SHOWN {
         terminal.say(format!("All {} firings are in summary.json.", summary.firings.len()));
     }
-    show_verdict(terminal, summary, results.layout.pipes.len());
+    show_verdict(terminal, summary, layout.pipes.len(), units);
 }
 
-fn show_errors(terminal: &Terminal, verification: &Verification) {
+/// On a network the extremes may be steady ones, so the largest moves of head are shown too.
+fn surge_rows(results: &Results, units: &Units) -> Vec<Vec<String>> {
+    let layout = &results.layout;
+    let surges = results.surges().filter(|_| layout.brief.format > 1 && layout.is_network());
+    let rows = surges.into_iter().flatten().zip(["largest rise", "largest fall"]);
+    let rows = rows.map(|(surge, name)| {
+        let place = format!("at {}", place(&surge.location, units));
+        vec![name.into(), units.fixed(surge.head_m, "m"), String::new(), String::new(), place]
+    });
+    rows.collect()
+}
+
+fn show_errors(terminal: &Terminal, verification: &Verification, results: &Results, units: &Units) {
     const SHOWN: usize = 12;
     let cells = count(verification.cells, "cell");
     terminal.say(format!(
         "± is the numerical error, from finer grids of up to {cells}. At the probes:"
     ));
     let mut rows = vec![["", "highest", "", "lowest", ""].map(String::from).to_vec()];
-    for column in verification.columns.iter().take(SHOWN) {
+    for (column, stored) in verification.columns.iter().zip(results.series.columns()).take(SHOWN) {
+        // A column's name ends in its stored unit, so another goes by the quantity's name.
+        let (name, size) = match units.shown(&stored.unit) {
+            Shown(unit, size) if units.are_chosen() && size != 1.0 => {
+                let probe = column.name.rsplit_once('.').map_or("", |name| name.0);
+                (format!("{probe}.{}, {unit}", stored.quantity), size)
+            }
+            _ => (column.name.clone(), 1.0),
+        };
         let cells = [column.max, column.min]
-            .map(|at| [rounded(at.value, 5), format!("± {}", rounded(at.error, 2))]);
-        rows.push([std::slice::from_ref(&column.name), cells.as_flattened()].concat());
+            .map(|at| [rounded(at.value / size, 5), format!("± {}", rounded(at.error / size, 2))]);
+        rows.push([&[name], cells.as_flattened()].concat());
     }
     terminal.table(&rows, 1..5);
     if verification.columns.len() > SHOWN {
@@ -136,7 +161,7 @@ fn show_errors(terminal: &Terminal, verification: &Verification) {
     terminal.say("");
 }
 
-fn show_verdict(terminal: &Terminal, summary: &Summary, pipes: usize) {
+fn show_verdict(terminal: &Terminal, summary: &Summary, pipes: usize, units: &Units) {
     const SHOWN: usize = 5;
     let verdict = &summary.verdict;
     let limited = count(verdict.pipes_with_limits, "pipe");
@@ -156,9 +181,10 @@ fn show_verdict(terminal: &Terminal, summary: &Summary, pipes: usize) {
     }
     let list = |breaches: &[Breach], all: usize, words: &str| {
         for Breach { pipe, x_m, pressure_head_m, limit_m, .. } in breaches.iter().take(SHOWN) {
-            let (reached, limit) = (metres(*pressure_head_m), metres(*limit_m));
-            terminal
-                .say(format!("  pipe {pipe} reaches {reached} at {x_m:.1} m, {words} of {limit}"));
+            let [reached, limit] =
+                [pressure_head_m, limit_m].map(|it| units.fixed(*it, "pressure"));
+            let x = distance(*x_m, units);
+            terminal.say(format!("  pipe {pipe} reaches {reached} at {x}, {words} of {limit}"));
         }
         if all > SHOWN {
             terminal.say(format!("  and {} more: see verdicts.csv", all - SHOWN));

@@ -3,7 +3,6 @@ use clap::Args;
 use super::arguments::{Effort, Input};
 use super::outcome::{self, Strictness};
 use super::terminal::Terminal;
-use super::words::metres;
 use crate::{Error, Finding, Outcome, Search, Sizing, Trial};
 
 const EXAMPLES: &str = "\
@@ -83,6 +82,7 @@ impl Size {
                 within.flat_map(|trial| Some((trial, trial.findings.first()?))).next_back();
             return Ok(terminal.fail(match stopped {
                 Some((trial, finding)) => {
+                    let finding = trial.units.restated(&finding.to_string());
                     format!("nothing tried {range} passes; at {}, {finding}", value(trial))
                 }
                 None => format!("nothing tried {range} keeps pressures within the limits"),
@@ -106,7 +106,7 @@ impl Size {
                 value(answer),
                 answer.outcome
             ));
-            outcome::show_findings(terminal, &answer.findings);
+            outcome::show_findings(terminal, &answer.findings, &answer.units);
         }
         terminal.say(format!("The {word} value that passes is {}:", value(answer)));
         terminal.hush(false);
@@ -119,7 +119,8 @@ fn show_trials(terminal: &Terminal, sizing: &Sizing, key: &str, value: impl Fn(&
     let mut rows =
         vec![[key, "highest pressure", "lowest pressure", "margin", ""].map(String::from).to_vec()];
     for trial in &sizing.trials {
-        let [high, low] = trial.pressure_heads.map(|heads| heads.map(metres)).unwrap_or_default();
+        let pressure = |head: f64| trial.units.fixed(head, "pressure");
+        let [high, low] = trial.pressure_heads.map(|heads| heads.map(pressure)).unwrap_or_default();
         let outcome = match &trial.failure {
             Some(cause) => format!("did not run: {cause}"),
             None if trial.passes() => "passes".into(),
@@ -134,7 +135,7 @@ fn show_trials(terminal: &Terminal, sizing: &Sizing, key: &str, value: impl Fn(&
             value(trial),
             high,
             low,
-            trial.margin.map(metres).unwrap_or_default(),
+            trial.margin.map(pressure).unwrap_or_default(),
             outcome,
         ]);
     }

@@ -5,7 +5,7 @@ use kinepipe_results::{Layout, Node, Pipe};
 
 use super::arguments::Input;
 use super::terminal::Terminal;
-use super::words::{count, metres, rounded};
+use super::words::{count, figure};
 use crate::{Error, RunOptions};
 
 const EXAMPLES: &str = "\
@@ -43,6 +43,7 @@ impl Steady {
 /// The size of the network, and the bounds of its steady state.
 pub(super) fn show(terminal: &Terminal, layout: &Layout) {
     let Layout { nodes, pipes, devices, .. } = layout;
+    let units = &layout.brief.terminal_units();
     let sizes =
         [count(nodes.len(), "node"), count(pipes.len(), "pipe"), count(devices.len(), "device")];
     terminal.say(format!("Steady state of {}, {} and {}:", sizes[0], sizes[1], sizes[2]));
@@ -52,15 +53,18 @@ pub(super) fn show(terminal: &Terminal, layout: &Layout) {
         pipe.discharge_m3s.abs() / (std::f64::consts::FRAC_PI_4 * pipe.diameter_m.powi(2))
     };
     let at_node = |name: &str, node: &Node| {
-        vec![name.into(), metres(pressure(node)), format!("at node {}", node.id)]
+        vec![name.into(), units.fixed(pressure(node), "pressure"), format!("at node {}", node.id)]
     };
     let rows = [
         nodes.iter().max_by(by_pressure).map(|node| at_node("highest pressure", node)),
         nodes.iter().min_by(by_pressure).map(|node| at_node("lowest pressure", node)),
         pipes.iter().max_by(|a, b| speed(a).total_cmp(&speed(b))).map(|pipe| {
-            let place =
-                format!("in pipe {}, with {} m³/s", pipe.id, rounded(pipe.discharge_m3s, 4));
-            vec!["fastest flow".into(), format!("{:.2} m/s", speed(pipe)), place]
+            let place = format!(
+                "in pipe {}, with {}",
+                pipe.id,
+                figure(pipe.discharge_m3s, "m3/s", 4, units)
+            );
+            vec!["fastest flow".into(), units.fixed(speed(pipe), "m/s"), place]
         }),
     ];
     terminal.table(&rows.into_iter().flatten().collect::<Vec<_>>(), 1..2);

@@ -6,7 +6,7 @@ use kinepipe_results::{Outcome, Status, SweepResults};
 use super::arguments::{Effort, Input};
 use super::outcome::{self, Strictness};
 use super::terminal::Terminal;
-use super::words::{PRESSURES_FIRST, count, extreme_row, metres};
+use super::words::{PRESSURES_FIRST, count, extreme_row};
 use crate::Error;
 
 const EXAMPLES: &str = "\
@@ -62,8 +62,9 @@ impl Sweep {
 fn show(terminal: &Terminal, results: &SweepResults) {
     const SHOWN: usize = 20;
     let summary = &results.summary;
+    let units = &results.layout.brief.terminal_units();
     terminal.say(&summary.title);
-    outcome::show(terminal, summary.outcome, &results.reason(), &summary.findings);
+    outcome::show(terminal, summary.outcome, &results.reason(), &summary.findings, units);
     terminal.say(match summary.reused {
         0 => count(summary.scenarios, "scenario"),
         reused => format!(
@@ -77,8 +78,11 @@ fn show(terminal: &Terminal, results: &SweepResults) {
             ["scenario", "highest pressure", "lowest pressure", "outcome", "because", "sets"];
         let mut rows = vec![header.map(String::from).to_vec()];
         for row in &results.scenarios {
-            let pressure =
-                |which: usize| row.extremes.as_ref().map(|found| metres(found.each()[which].value));
+            let pressure = |which: usize| {
+                row.extremes
+                    .as_ref()
+                    .map(|found| units.fixed(found.each()[which].value, "pressure"))
+            };
             let values: Vec<_> =
                 row.values.iter().map(|set| format!("{} = {}", set.key, set.value)).collect();
             let [high, low] = [2, 3].map(|which| pressure(which).unwrap_or_default());
@@ -87,7 +91,7 @@ fn show(terminal: &Terminal, results: &SweepResults) {
                 high,
                 low,
                 row.outcome.to_string(),
-                row.cause(),
+                units.restated(&row.cause()),
                 values.join(", "),
             ]);
         }
@@ -97,7 +101,7 @@ fn show(terminal: &Terminal, results: &SweepResults) {
     if let Some(extremes) = &summary.extremes {
         let row = |which: usize| {
             let worst = extremes.each()[which];
-            let mut row = extreme_row(which, &worst.extreme, None, &results.layout.fluid);
+            let mut row = extreme_row(which, &worst.extreme, None, &results.layout);
             row.insert(4, format!("in scenario {}", worst.scenario));
             row
         };

@@ -1,6 +1,6 @@
 //! Numbers and extremes as people read them.
 
-use kinepipe_results::{Extreme, FluidProperties};
+use kinepipe_results::{Extreme, Layout, Location, Shown, Units};
 
 use crate::{Error, InputError};
 
@@ -31,8 +31,26 @@ pub(super) fn count(number: impl TryInto<u64>, noun: &str) -> String {
     format!("{digits} {noun}{plural}")
 }
 
-pub(super) fn metres(head: f64) -> String {
-    format!("{:.2} m", (head * 100.0).round() / 100.0 + 0.0)
+/// A value that is stored in the SI unit `stored`, to so many digits of the unit that is shown.
+pub(super) fn figure(value: f64, stored: &str, digits: usize, units: &Units) -> String {
+    let Shown(name, size) = units.shown(stored);
+    format!("{} {}", rounded(value / size, digits), name.replace('3', "³"))
+}
+
+/// A distance along a pipe.
+pub(super) fn distance(x: f64, units: &Units) -> String {
+    let Shown(name, size) = units.shown("m");
+    format!("{:.1} {name}", x / size)
+}
+
+pub(super) fn place(location: &Location, units: &Units) -> String {
+    let x = location.x_m.unwrap_or_default();
+    let (stored, text) = (distance(x, &Units::default()), location.to_string());
+    match text.rsplit_once(&stored).filter(|_| location.device.is_none() && location.pipe.is_some())
+    {
+        Some((before, after)) => format!("{before}{}{after}", distance(x, units)),
+        None => text,
+    }
 }
 
 pub(super) fn wall_time(seconds: f64) -> String {
@@ -43,26 +61,27 @@ pub(super) fn wall_time(seconds: f64) -> String {
     }
 }
 
-pub(super) fn place_and_time(extreme: &Extreme) -> String {
-    format!("at {}, t = {} s", extreme.location, rounded(extreme.time_s, 4))
+pub(super) fn place_and_time(extreme: &Extreme, units: &Units) -> String {
+    format!("at {}, t = {} s", place(&extreme.location, units), rounded(extreme.time_s, 4))
 }
 
-/// A table's row for one of the four extremes: its name, metres, bar, error, and place and time.
+/// A table's row for one of the four extremes: its name, head, error, pressure, and place and time.
 pub(super) fn extreme_row(
     which: usize,
     extreme: &Extreme,
     error: Option<f64>,
-    fluid: &FluidProperties,
+    Layout { fluid, brief, .. }: &Layout,
 ) -> Vec<String> {
-    let bar = extreme.value * fluid.density_kg_m3 * fluid.gravity_m_s2 / 1e5;
+    let units = &brief.terminal_units();
+    let pressure = extreme.value * fluid.density_kg_m3 * fluid.gravity_m_s2;
+    let hundredth = units.shown("m").1 / 100.0;
+    let rounded_up = |error: f64| units.fixed((error / hundredth).ceil() * hundredth, "m");
     vec![
         EXTREMES[which].into(),
-        metres(extreme.value),
-        error
-            .map(|error| format!("± {}", metres((error * 100.0).ceil() / 100.0)))
-            .unwrap_or_default(),
-        if which >= 2 { format!("{bar:.2} bar") } else { String::new() },
-        place_and_time(extreme),
+        units.fixed(extreme.value, "m"),
+        error.map(|error| format!("± {}", rounded_up(error))).unwrap_or_default(),
+        if which >= 2 { units.fixed(pressure, "Pa") } else { String::new() },
+        place_and_time(extreme, units),
     ]
 }
 
