@@ -16,12 +16,12 @@ function roundBounds([low, high], count) {
 
 /** Classes of these heads in the unit shown, each `{label, colour, below}`. */
 function classesOver(heads, ramp) {
-  const { name, size } = shown("m");
+  const { name, size } = shown("pressure");
   const sorted = heads.slice().sort();
   const at = (share) => sorted[Math.round(share * (sorted.length - 1))] / size;
   const [low, high] = [at(0), at(1)];
   // A few outliers must not leave all the rest in one class.
-  const usual = at(0.98) - at(0.02) > 1 ? [at(0.02), at(0.98)] : [low, high];
+  const usual = (at(0.98) - at(0.02)) * size > 1 ? [at(0.02), at(0.98)] : [low, high];
   const bounds = roundBounds(usual, ramp.length);
   const edges = [Math.floor(low * 10) / 10, ...bounds, Math.ceil(high * 10) / 10];
   return edges.slice(1).map((edge, i) => ({

@@ -7,7 +7,7 @@ setUpHistories();
 
 for (const button of document.querySelectorAll("[data-system]")) {
   button.addEventListener("click", () => {
-    showUnits(button.dataset.system);
+    showUnits(button);
     redrawFigures();
   });
 }
@@ -18,6 +18,12 @@ addEventListener("resize", () => {
   pageWidth = innerWidth;
   redrawFigures();
 });
+
+// The margins of printed pages show these, in place of the browser's own, which names the page's folder.
+const { job } = document.querySelector("header").dataset;
+for (const [name, text] of Object.entries({ title: document.title, job })) {
+  document.documentElement.style.setProperty(`--${name}`, `"${CSS.escape(text.length > 70 ? `${text.slice(0, 69)}…` : text)}"`);
+}
 
 // Plots keep their size in pixels, so they are drawn again at the paper's width before printing.
 addEventListener("beforeprint", () => {

@@ -26,7 +26,7 @@ function pipeRows(pipe) {
     ...given("Rating", pipes.rating[pipe], pressureText),
     ["Joins", `${nodes.id[pipes.from[pipe]]} to ${nodes.id[pipes.to[pipe]]}`],
     ["Length", quantity(pipes.length[pipe], "m")],
-    ...given("Bore", pipes.diameter[pipe], (value) => quantity(value, "bore")),
+    ...given("Bore", pipes.diameter[pipe], (value) => quantity(value, "diameter")),
     ...given("Wave speed", pipes.waveSpeed[pipe], (value) => quantity(value, "m/s")),
     ...given("Steady discharge", pipes.discharge[pipe], (value) => quantity(value, "m3/s")),
   ];
@@ -54,7 +54,7 @@ function nodeRows(node) {
 
 /** The pressure histories of the probes at a place, as one chart. */
 function historyAt({ node, pipe }) {
-  const charts = data.charts.filter((chart) => chart.quantity === "Pressure head");
+  const charts = data.charts.filter((chart) => chart.unit === "pressure");
   const isHere = ({ place }) => place && (pipe === undefined ? place.node === node : place.pipe === pipe);
   const traces = charts.flatMap((chart) => chart.traces.filter(isHere));
   return traces.length ? { ...charts[0], traces } : null;

@@ -23,13 +23,16 @@ function axis(title, unit) {
     tickcolor: "#8794a1",
     ticklen: 4,
     exponentformat: "none",
+    separatethousands: true,
     hoverformat: ".5~r",
     automargin: true,
   };
 }
 
 /** Widens an axis whose values barely move, so that rounding noise does not look like a surge. */
-function atLeast(span, values, unit) {
+function atLeast(noise, values, unit) {
+  // Plotly garbles ticks that are less than a millionth apart.
+  const span = Math.max(noise, 2e-5 * shown(unit).size);
   const [low, high] = extent(values);
   if (!(high - low < span)) return {};
   return { range: converted([(low + high - span) / 2, (low + high + span) / 2], unit) };

@@ -17,11 +17,11 @@ function stations(layer, legs) {
   return found;
 }
 
-function along(layer, legs) {
+function along(layer, legs, unit = "m") {
   const found = stations(layer, legs);
   const x = converted(found.map((station) => station.distance), "m");
   const values = (read) => found.map(({ point, pipe }) => (point === undefined ? NaN : read(point, pipe)));
-  const trace = (name, read, style, more) => line(name, x, converted(values(read), "m"), style, more);
+  const trace = (name, read, style, more) => line(name, x, converted(values(read), unit), style, more);
   const labels = (read) => ({
     text: found.map(({ point, pipe }) => (point === undefined ? "" : plain(read(point, pipe)))),
     hovertemplate: "%{y} · %{text}",
@@ -29,10 +29,12 @@ function along(layer, legs) {
   return { values, trace, labels };
 }
 
+const unitOf = (column) => (column === "head" ? "m" : "pressure");
+
 /** The highest and lowest line of every layer, for the columns `${column}Max` and `${column}Min`. */
 function envelopeTraces(legs, column, noun) {
   return data.layers.flatMap((layer, index) => {
-    const { trace, labels } = along(layer, legs);
+    const { trace, labels } = along(layer, legs, unitOf(column));
     const side = (end, name, style, more) => {
       const causes = layer.causes?.[column + end];
       const cause = causes && labels((point) => scenarioName(causes[point]));
@@ -56,7 +58,7 @@ function envelopeTraces(legs, column, noun) {
 /** The rating, the allowed lowest pressure and the vapour line, measured from `datum(point)`. */
 function limitTraces(legs, datum, column) {
   const layer = data.layers[0];
-  const { values, trace } = along(layer, legs);
+  const { values, trace } = along(layer, legs, unitOf(column));
   const [low, high] = extent(
     data.layers.flatMap((each) => {
       const { values } = along(each, legs);
@@ -118,12 +120,12 @@ function nodeLabels(target, legs) {
 
 const shortened = (id) => (id.length > 22 ? `${id.slice(0, 21)}…` : id);
 
-function plotProfile(target, legs, title, traces) {
+function plotProfile(target, legs, [title, unit], traces) {
   const visible = traces.filter((trace) => trace.visible !== "legendonly");
   const [low, high] = extent(visible.flatMap((trace) => trace.y));
-  const span = Math.max(high - low, 1);
+  const span = Math.max(high - low, 1 / shown(unit).size);
   // The room at the top is for the nodes' names.
-  const yaxis = { ...axis(title, "m"), range: [low - 0.05 * span, high + 0.12 * span] };
+  const yaxis = { ...axis(title, unit), range: [low - 0.05 * span, high + 0.17 * span] };
   const xaxis = { ...axis("Distance along the route", "m"), range: extent(traces.flatMap((trace) => trace.x)) };
   return plot(target, traces, { xaxis, yaxis, ...nodeLabels(target, legs) });
 }
@@ -133,7 +135,7 @@ function drawHeadProfile(target, legs, beneath = []) {
   const { trace, labels } = along(layer, legs);
   const elevation = (point) => layer.elevation[point];
   const steady = { color: "#14502f", width: 1.5, dash: "6px,3px" };
-  return plotProfile(target, legs, "Head", [
+  return plotProfile(target, legs, ["Head", "m"], [
     ...beneath,
     ...envelopeTraces(legs, "head", "head"),
     trace("Steady head", (point) => layer.headInitial[point], steady),
@@ -143,9 +145,9 @@ function drawHeadProfile(target, legs, beneath = []) {
 }
 
 function drawPressureProfile(target, legs) {
-  const { trace, labels } = along(data.layers[0], legs);
+  const { trace, labels } = along(data.layers[0], legs, "pressure");
   const names = labels((_, pipe) => pipes.id[pipe]);
-  return plotProfile(target, legs, "Pressure head", [
+  return plotProfile(target, legs, [pressureTitle(), "pressure"], [
     ...envelopeTraces(legs, "pressure", "pressure"),
     trace("Atmosphere", () => 0, { color: "#4a4038", width: 1 }, names),
     ...limitTraces(legs, () => 0, "pressure"),

@@ -8,7 +8,7 @@ function drawScenarios(target) {
   const order = [...name.keys()].sort((a, b) => values[a] - values[b]);
   const x = order.map((index) => values[index]);
   const trace = (label, heads, color) =>
-    line(label, x, converted(order.map((index) => heads[index]), "m"), { color, width: 1.5 }, {
+    line(label, x, converted(order.map((index) => heads[index]), "pressure"), { color, width: 1.5 }, {
       mode: swept ? "lines+markers" : "markers",
       marker: { color, size: name.length > 100 ? 4 : 8 },
       text: order.map((index) => plain(scenarioName(index))),
@@ -17,7 +17,7 @@ function drawScenarios(target) {
   const ticks = !swept && name.length <= 24 && { tickvals: x, ticktext: name.map(shortened).map(plain) };
   return plot(target, [trace("Highest pressure", highest, HIGH), trace("Lowest pressure", lowest, LOW)], {
     xaxis: { ...axis(key, ""), ...ticks },
-    yaxis: axis("Pressure head", "m"),
+    yaxis: axis(pressureTitle(), "pressure"),
   });
 }
 

@@ -26,13 +26,13 @@ class MapSigns {
     this.outline("#ffffff");
   }
 
-  extreme([x, y], { highest, value }) {
+  extreme([x, y], { name, highest, value }) {
     const colour = highest ? HIGH : LOW;
     this.pen.beginPath();
     this.pen.arc(x, y, highest ? 11 : 14, 0, 2 * Math.PI);
     Object.assign(this.pen, { strokeStyle: colour, lineWidth: 2 });
     this.pen.stroke();
-    this.label([x, y], `${highest ? "Highest" : "Lowest"} ${quantity(value, "m")}`, colour, [-26, -42, 28, 44]);
+    this.label([x, y], `${name} ${quantity(value, "pressure")}`, colour, [-26, -42, 28, 44]);
   }
 
   label([x, y], text, colour, offsets = [24, -22]) {

@@ -1,34 +1,16 @@
-// SI and US customary units. The page is written in SI, and converted where it is shown.
+// The case's units, and those of the other system. Values come in SI, and are converted where they are shown.
 
-const FOOT = 0.3048;
-const POUND_FORCE = 4.4482216152605;
-const RPM = ["rpm", Math.PI / 30];
+/** 0 for the case's units, 1 for the others. */
+let system = 0;
 
-// For each unit in which values come: the name and size of what is shown in SI, then in US units.
-const UNITS = new Map([
-  ["m", [["m", 1], ["ft", FOOT]]],
-  ["km", [["km", 1], ["mi", 5.28 * FOOT]]],
-  ["bore", [["mm", 1e-3], ["in", 0.0254]]],
-  ["m2", [["m²", 1], ["ft²", FOOT ** 2]]],
-  ["m3", [["m³", 1], ["ft³", FOOT ** 3]]],
-  ["m/s", [["m/s", 1], ["ft/s", FOOT]]],
-  ["m3/s", [["m³/s", 1], ["gpm", 3.785411784e-3 / 60]]],
-  ["kg/m3", [["kg/m³", 1], ["lb/ft³", 0.45359237 / FOOT ** 3]]],
-  ["Pa", [["bar", 1e5], ["psi", POUND_FORCE / 0.0254 ** 2]]],
-  ["kPa", [["kPa", 1], ["psi", POUND_FORCE / 0.0254 ** 2 / 1e3]]],
-  ["m/s²", [["m/s²", 1], ["ft/s²", FOOT]]],
-  ["N", [["kN", 1e3], ["lbf", POUND_FORCE]]],
-  ["W", [["kW", 1e3], ["hp", 550 * FOOT * POUND_FORCE]]],
-  ["rad/s", [RPM, RPM]],
-]);
-
-let customary = false;
-
-/** How a stored unit is shown now. */
+/** How a stored unit is shown now. `pressure` stands for a gauge pressure head. */
 function shown(unit) {
-  const [name, size] = UNITS.get(unit)?.[Number(customary)] ?? [unit, 1];
-  return { name, size };
+  const [name, size, decimals] = Object.hasOwn(data.units, unit) ? data.units[unit][system] : [unit, 1, null];
+  return { name, size, decimals };
 }
+
+/** What to call an axis of pressure, which may be shown as a head. */
+const pressureTitle = () => (shown("pressure").name === shown("m").name ? "Pressure head" : "Pressure");
 
 /** Values in the unit now shown; what is missing becomes a gap in the line. */
 function converted(values, unit) {
@@ -36,23 +18,20 @@ function converted(values, unit) {
   return Array.from(values, (value) => (Number.isFinite(value) ? value / size : null));
 }
 
-/** A value with its unit: lengths and pressures to two decimals, the rest to four figures. */
+/** A value with its unit: lengths and pressures to fixed decimals, the rest to four figures. */
 function quantity(value, unit) {
-  const { name, size } = shown(unit);
+  const { name, size, decimals } = shown(unit);
   const scaled = value / size;
-  const number = unit === "m" || unit === "Pa" ? scaled.toFixed(2) : String(Math.abs(scaled) < 1000 ? Number(scaled.toPrecision(4)) : Math.round(scaled));
+  const number = decimals !== null ? scaled.toFixed(decimals) : String(Math.abs(scaled) < 1000 ? Number(scaled.toPrecision(4)) : Math.round(scaled));
   return `${number.replace(/^-(?=[0.]*$)/, "").replace(/^-/, "−")}\u00a0${name}`.trim();
 }
 
-/** Rewrites every quantity in the text and tables. */
-function showUnits(system) {
-  customary = system === "us";
-  for (const span of document.querySelectorAll("[data-unit]")) {
-    span.dataset.written ??= span.textContent;
-    const { value, unit, written } = span.dataset;
-    span.textContent = customary && UNITS.has(unit) ? quantity(Number(value), unit) : written;
+/** Swaps every quantity in the text and tables for its twin, unless `button` is pressed already. */
+function showUnits(button) {
+  if (button.getAttribute("aria-pressed") === "true") return;
+  system = 1 - system;
+  for (const span of document.querySelectorAll("[data-other]")) {
+    [span.textContent, span.dataset.other] = [span.dataset.other, span.textContent];
   }
-  for (const button of document.querySelectorAll("[data-system]")) {
-    button.setAttribute("aria-pressed", button.dataset.system === system);
-  }
+  for (const each of document.querySelectorAll("[data-system]")) each.setAttribute("aria-pressed", each === button);
 }

@@ -12,6 +12,12 @@ function exaggerationOf({ floor, crown }) {
   return tallest > 0 ? Math.max(1, Math.round((LEAST_BORE * rise) / tallest)) : 1;
 }
 
+/** The frame in which the water stands highest along the route. A dry pipe at the start shows nothing. */
+function fullestFrame({ time, distance: { length }, water: { level } }) {
+  const sums = Array.from(time, (_, frame) => level.subarray(frame * length, (frame + 1) * length).reduce((a, b) => a + b, 0));
+  return Math.max(sums.indexOf(extent(sums)[1]), 0);
+}
+
 /** The closed outlines between `low` and `high`, wherever `holds`, with gaps between them. */
 function bands(distance, low, high, holds) {
   const [x, y] = [[], []];

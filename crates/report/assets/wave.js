@@ -15,7 +15,11 @@ function setUpProfiles() {
     const count = route.wave.distance.length;
     return converted(route.wave.head.subarray(frame() * count, (frame() + 1) * count), "m");
   };
-  const showClock = () => (clock.textContent = `t = ${quantity(route.wave.time[frame()], "s")}`);
+  const showClock = () => {
+    clock.textContent = `t = ${quantity(route.wave.time[frame()], "s")}`;
+    if (water) byId("water-time").textContent = clock.textContent;
+  };
+  if (route.wave?.water) Object.assign(slider, { max: route.wave.time.length - 1, value: fullestFrame(route.wave) });
   const showFrame = () => {
     showClock();
     Plotly.restyle(heads, { y: [waveHeads()] }, 0);
@@ -51,6 +55,14 @@ function setUpProfiles() {
     });
   }
   addFigure(pressures, () => drawPressureProfile(pressures, route.legs));
+  // On paper no other route can be chosen, so each has a figure of its own.
+  for (const figure of document.querySelectorAll("[data-route]")) {
+    const [other, target] = [data.routes[figure.dataset.route], figure.querySelector(".plot")];
+    addFigure(target, () => {
+      figure.hidden = other === route || !document.body.classList.contains("printing");
+      if (!figure.hidden) drawPressureProfile(target, other.legs);
+    });
+  }
 
   slider.addEventListener("input", () => {
     stop();

@@ -3,7 +3,7 @@
 use kinepipe_results::Results;
 
 use crate::Error;
-use crate::content::{Text, count, inputs, text, verdict};
+use crate::content::{Text, Voice, count, inputs, surge, text, verdict};
 use crate::data::{Data, Layer, charts_of_run};
 use crate::page::Page;
 
@@ -14,8 +14,9 @@ pub fn render(results: &Results) -> Result<String, Error> {
     let nodes: Vec<_> = layout.nodes.iter().map(Some).collect();
     let layer = Layer::new("", &envelopes, profiles, 1);
     let mut data = Data::new(layout, profiles);
-    data.layers.push(layer.with_nodes(&nodes).with_marks(&summary.extremes, layout));
-    data.charts = charts_of_run(results)?;
+    data.layers.push(layer.with_nodes(&nodes).with_marks_of(results, layout));
+    let still_outputs;
+    (data.charts, still_outputs) = charts_of_run(results)?;
 
     let page = Page {
         kind: "Surge analysis",
@@ -33,19 +34,21 @@ pub fn render(results: &Results) -> Result<String, Error> {
         cards: verdict::cards(results),
         tables: [verdict::extremes(results)]
             .into_iter()
-            .chain(verdict::breaches(summary))
+            .chain(verdict::breaches(results))
+            .chain(surge::tables(results))
             .chain([verdict::firings(summary)])
             .collect(),
-        warnings: summary.warnings.iter().map(|warning| Text::message(warning)).collect(),
+        warnings: verdict::warnings(&summary.warnings, &summary.findings).collect(),
+        still_outputs,
         profile_note: "The envelopes are the extremes over every time step.".into(),
-        colour_by: verdict::telling_colouring(summary),
+        colour_by: verdict::telling_colouring(results),
         facts: vec![inputs::system(layout), inputs::method(results)],
         input_tables: vec![
             inputs::pipes(results),
             inputs::devices(layout),
             inputs::overrides(layout),
         ],
-        ..Page::default()
+        ..Page::of_case(layout, &summary.findings)
     };
-    page.render(&data)
+    page.render(data, &Voice::new(&[layout], []))
 }

@@ -4,7 +4,7 @@ use kinepipe_results::{EnvelopePoint, Extremes, Outcome, ScenarioRow, Status};
 use kinepipe_results::{SweepResults, WorstEnvelope, WorstPoint};
 
 use crate::Error;
-use crate::content::{Banner, Card, Facts, Table, Text, Tone, count, inputs, text, verdict};
+use crate::content::{Banner, Card, Facts, Table, Text, Tone, Voice, count, inputs, text, verdict};
 use crate::data::{Data, Layer, Scenarios};
 use crate::page::Page;
 
@@ -23,7 +23,7 @@ pub fn sweep(results: &SweepResults) -> Result<String, Error> {
         data.scenarios = Some(Scenarios::new(results));
         let [.., highest, lowest] = worst.each();
         for (label, each) in [("Highest pressure", highest), ("Lowest pressure", lowest)] {
-            let mut card = verdict::pressure_card(label, &each.extreme, &layout.fluid);
+            let mut card = verdict::pressure_card(label, &each.extreme, layout);
             card.lines.push(text!["in scenario ", &each.scenario]);
             cards.push(card);
         }
@@ -49,6 +49,10 @@ pub fn sweep(results: &SweepResults) -> Result<String, Error> {
     let suction =
         worst.is_some_and(|worst| worst.pressure_head_min.extreme.value < verdict::SUCTION);
     let program = inputs::program(&summary.version, &summary.plugins).into();
+    let mut case = Page::of_case(layout, &summary.findings);
+    case.events.push(
+        "That is the first scenario; the table of scenarios says how the others differ.".into(),
+    );
     let page = Page {
         kind: "Surge analysis over scenarios",
         title: summary.title.clone(),
@@ -61,21 +65,25 @@ pub fn sweep(results: &SweepResults) -> Result<String, Error> {
             banners(results),
         ),
         cards,
-        warnings: summary.warnings.iter().map(|warning| Text::message(warning)).collect(),
+        warnings: verdict::warnings(&summary.warnings, &summary.findings).collect(),
         scenarios: Some(table(results)),
         profile_note: text![
             "The envelopes are the worst over all scenarios that ran to their end. \
              The pipe, the steady head and the limits are those of the first.",
             foreign,
         ],
-        colour_by: if suction { "lowest" } else { "highest" },
+        colour_by: match suction {
+            _ if layout.is_network() => "swing",
+            true => "lowest",
+            false => "highest",
+        },
         facts: (worst.map(|_| inputs::system(layout)).into_iter())
             .chain([Facts { heading: "Method", entries: program }])
             .collect(),
         input_tables: vec![inputs::overrides(layout)],
-        ..Page::default()
+        ..case
     };
-    page.render(&data)
+    page.render(data, &Voice::new(&[layout], scenarios.iter().flat_map(|row| &row.values)))
 }
 
 fn layer(SweepResults { envelopes, layout, profiles, .. }: &SweepResults) -> Layer {
@@ -99,7 +107,7 @@ fn layer(SweepResults { envelopes, layout, profiles, .. }: &SweepResults) -> Lay
 }
 
 fn banners(SweepResults { summary, scenarios, layout, .. }: &SweepResults) -> Vec<Banner> {
-    let banner = |tone, headline, detail| Banner { tone, headline, detail };
+    let banner = Banner::new;
     let share =
         |some: usize| text![Text::number(some as u64), " of ", count(scenarios.len(), "scenario")];
     let lowest = summary.extremes.as_ref().map(|worst| worst.pressure_head_min.extreme.value);
@@ -154,20 +162,21 @@ fn table(SweepResults { summary, scenarios, .. }: &SweepResults) -> Table {
     let row = |row: &ScenarioRow| {
         let values = summary.keys.iter().map(|key| {
             let given = row.values.iter().rfind(|setting| setting.key == *key);
-            given.map(|setting| inputs::shortened(setting.value.trim_matches('"'))).into()
+            given.map(|setting| Text::given(setting.value.trim_matches('"'))).into()
         });
         let both =
             row.extremes.as_ref().map(|all| [&all.pressure_head_max, &all.pressure_head_min]);
         let extremes = both.map_or([None; 2], |both| both.map(Some)).into_iter().flat_map(|each| {
-            [each.map(|it| Text::metres(it.value)), each.map(verdict::whereabouts)].map(Text::from)
+            [each.map(|it| Text::pressure(it.value)), each.map(verdict::whereabouts)]
+                .map(Text::from)
         });
         let cavity = Some(row.cavity_volume_max_m3).filter(|&volume| volume > 0.0);
         let cause = row.message.lines().next().map(|line| text![": ", Text::message(line)]);
         let outcome = match (row.status, row.outcome, row.cause()) {
             (Status::Ok, Outcome::Unknown, _) if row.verdict() == "ok" => "within limits".into(),
-            (Status::Ok, Outcome::Unknown, cause) => cause.into(),
+            (Status::Ok, Outcome::Unknown, cause) => Text::message(&cause),
             (Status::Ok, outcome, cause) if cause.is_empty() => outcome.word().into(),
-            (Status::Ok, outcome, cause) => text![outcome.word(), ": ", cause],
+            (Status::Ok, outcome, cause) => text![outcome.word(), ": ", Text::message(&cause)],
             (status, ..) => text![status.word(), cause],
         };
         let rest = [cavity.map(|volume| Text::quantity(volume, "m3")).into(), outcome];

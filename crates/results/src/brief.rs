@@ -1,5 +1,7 @@
 //! What a reader of the results needs to be told of the case.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Setting, Units};
@@ -18,6 +20,10 @@ pub struct Brief {
     pub events: Vec<String>,
     /// What the case leaves to the program.
     pub assumptions: Vec<Assumption>,
+    /// How near each device came to each of its limits that it kept.
+    pub kept_limits: Vec<String>,
+    /// What each output of a probed device is, by the header of its column.
+    pub outputs: BTreeMap<String, String>,
 }
 
 /// Something that the case does not state.

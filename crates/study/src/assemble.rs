@@ -1,8 +1,8 @@
 //! Turns what the solver returns, by index, into what is reported, by name.
 
 use kinepipe_control::{Cue, Driver, Owner};
-use kinepipe_network::{Outcome, Place, Plan, Settings, SteadyState};
-use kinepipe_plugin::{Kind, Parameters, Value};
+use kinepipe_network::{Gauge, Outcome, Place, Plan, Settings, SteadyState};
+use kinepipe_plugin::{Kind, Parameter, Parameters, Value};
 
 use kinepipe_io::Study;
 use kinepipe_results::{
@@ -100,7 +100,12 @@ pub(crate) fn layout(study: &Study, steady: &SteadyState) -> Layout {
         vapour_head_m: fluid.vapour_head(),
     });
     let (pipes, devices, probes) = (pipes.collect(), devices.collect(), probes(study));
-    let brief = Brief { events: story::events(study), ..study.brief.clone() };
+    let outputs = study.columns().filter_map(|column| {
+        let Gauge::Output(device, output) = column.gauge else { return None };
+        Some((column.name.clone(), system.devices[device].kind.outputs()[output].help.clone()))
+    });
+    let (events, outputs) = (story::events(study), outputs.collect());
+    let brief = Brief { events, outputs, ..study.brief.clone() };
     with_fields!(Layout { inputs, fluid, nodes, pipes, devices, probes, brief })
 }
 
@@ -232,7 +237,7 @@ fn device_settings(study: &Study, device: usize) -> Vec<Setting> {
     let (controls, placed) = (&study.system.controls, &study.system.devices[device]);
     let mut all: Vec<_> = settings(study, &placed.parameters).collect();
     for drive in controls.drives.iter().filter(|drive| drive.owner == Owner::Device(device)) {
-        let key = &placed.kind.parameters()[drive.parameter].name;
+        let Parameter { name: key, unit, .. } = &placed.kind.parameters()[drive.parameter];
         let Some(Setting { value, .. }) = all.iter_mut().find(|it| it.key == *key) else {
             continue;
         };
@@ -245,7 +250,9 @@ fn device_settings(study: &Study, device: usize) -> Vec<Setting> {
             Driver::Controller(index) => {
                 format!("by controller {}", controls.controllers[*index].id)
             }
-            Driver::Actions { start, .. } => format!("{start}, then as triggers set it"),
+            Driver::Actions { start, .. } => {
+                format!("{}, then as triggers set it", format!("{start} {unit}").trim_end())
+            }
         };
     }
     all

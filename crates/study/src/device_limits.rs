@@ -56,10 +56,22 @@ impl DeviceLimit<'_> {
         )
     }
 
+    /// As in "its `max_speed` of 1.5".
+    fn named(&self) -> String {
+        format!("its `{}` of {}", self.declared.parameter, figure(self.value, &self.output.unit))
+    }
+
+    /// How near it came, in a sentence, if it is kept by more than the numerical `errors`.
+    pub fn kept(&self, range: [f64; 2], errors: [f64; 2]) -> Option<String> {
+        let (reached, limit) = (self.reached(range), self.named());
+        let sentence = format!("device `{}`: {reached}, against {limit}", self.id);
+        self.judge(range, errors).is_none().then_some(sentence)
+    }
+
     /// A finding, unless it is kept by more than the numerical `errors`.
     pub fn judge(&self, range: [f64; 2], errors: [f64; 2]) -> Option<Finding> {
         let (room, error, unit) = (self.room(range), errors[self.end()], &self.output.unit);
-        let limit = format!("its `{}` of {}", self.declared.parameter, figure(self.value, unit));
+        let limit = self.named();
         let (code, what) = match () {
             () if room >= error => return None,
             () if room < -error => {

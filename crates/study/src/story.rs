@@ -6,7 +6,7 @@ use kinepipe_network::{Gauge, Place};
 use kinepipe_plugin::{ControllerType, Kind, Parameter, Parameters, Table, Value};
 
 use crate::events;
-use crate::reactions::{driven, figure};
+use crate::reactions::driven;
 use crate::recording::{EMPTY, widened};
 
 /// A schedule that turns more often is given by its range.
@@ -55,7 +55,7 @@ fn of_owner(study: &Study, owner: Owner, parameters: &Parameters) -> Vec<(f64, S
         let Some(drive) = drive else {
             return match value? {
                 Value::Table(table) if key.parameter.kind == Kind::Schedule => {
-                    key.schedule(table, 0.0).map(|(start, what)| (start, format!("{who} {what}")))
+                    key.schedule(table, 0.0)
                 }
                 &Value::Number(time) if events::is_time(key.parameter) => {
                     Some((time, format!("{who} {} at {}", key.happening(), seconds(time))))
@@ -66,7 +66,8 @@ fn of_owner(study: &Study, owner: Owner, parameters: &Parameters) -> Vec<(f64, S
         let what = match &drive.driver {
             _ if drive.imported => return None,
             Driver::Table(cue, table) => {
-                format!("{}, counted from when {}", key.schedule(table, cue.delay)?.1, after(cue))
+                let told = key.schedule(table, cue.delay)?.1;
+                return Some((f64::INFINITY, format!("{told}, counted from when {}", after(cue))));
             }
             Driver::EventTime(cue) if cue.delay == 0.0 => {
                 format!("{} when {}", key.happening(), after(cue))
@@ -95,6 +96,12 @@ fn of_owner(study: &Study, owner: Owner, parameters: &Parameters) -> Vec<(f64, S
         Some((f64::INFINITY, format!("{who} {what}")))
     });
     each.collect()
+}
+
+/// Six figures bring a value back as it was written, in whichever unit that was.
+fn figure(value: f64, unit: &str) -> String {
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    format!("{rounded} {unit}").trim_end().into()
 }
 
 /// Times are told as they were given, however late.
@@ -133,15 +140,20 @@ impl Key<'_> {
         }
     }
 
-    /// When a schedule first changes, and what it does, with `delay` added to its times.
+    /// When a schedule first changes, and the sentence on it, with `delay` added to its times.
     fn schedule(&self, table: &Table, delay: f64) -> Option<(f64, String)> {
         let strokes = strokes(table);
         let (start, end) = (strokes.first()?.from[0], strokes.last()?.to[0]);
         let values = table.points().iter().map(|point| point[1]);
         let range = values.fold(EMPTY, widened);
         // What leaves the system counts as positive, which nobody would say of a storm.
-        let enters = self.is_of(&["outflow", "demand"]) && range[1] <= 0.0;
-        let what = if enters { "inflow".into() } else { format!("`{}`", self.parameter.name) };
+        let is_flow = self.is_of(&["outflow", "demand"]) && self.parameter.name == "discharge";
+        let enters = is_flow && range[1] <= 0.0;
+        let (who, key) = match self.who.split_once(' ').filter(|_| enters) {
+            Some((_, id)) => (format!("inflow {id}"), String::new()),
+            None if is_flow => (self.who.into(), String::new()),
+            None => (self.who.into(), format!(" its `{}`", self.parameter.name)),
+        };
         let value = |value: f64| self.value(if enters { 0.0 - value } else { value });
         let when = |start: f64, end: f64, [from, to]: [&str; 2]| match start == end {
             true => format!("at once at {}", seconds(start + delay)),
@@ -150,7 +162,7 @@ impl Key<'_> {
         if strokes.len() > MOST_STROKES {
             let [low, high] = if enters { [range[1], range[0]] } else { range }.map(value);
             let when = when(start, end, ["from", "to"]);
-            return Some((start, format!("varies its {what} between {low} and {high} {when}")));
+            return Some((start, format!("{who} varies{key} between {low} and {high} {when}")));
         }
         let told = strokes.iter().map(|&Stroke { from: [start, from], to: [end, to], is_even }| {
             let verb = match (self.parameter.name.as_str(), self.parameter.unit.as_str(), from, to)
@@ -166,14 +178,14 @@ impl Key<'_> {
             match verb {
                 Some(verb) => format!("{verb} {}{pace}", when(start, end, ["from", "to"])),
                 None => format!(
-                    "takes its {what} from {} to {} {}{pace}",
+                    "changes{key} from {} to {} {}{pace}",
                     value(from),
                     value(to),
                     when(start, end, ["between", "and"])
                 ),
             }
         });
-        Some((start, told.collect::<Vec<_>>().join(", then ")))
+        Some((start, format!("{who} {}", told.collect::<Vec<_>>().join(", then "))))
     }
 }
 

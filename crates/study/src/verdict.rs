@@ -84,6 +84,12 @@ pub(crate) fn judge(
     let guessed = summarise_warnings(guessed).into_iter();
     let guessed = guessed.map(|statement| Assumption { subject: String::new(), statement });
     results.layout.brief.assumptions.splice(..0, guessed);
+    let kept = device_limits::of(study).filter_map(|limit| {
+        extents
+            .output(study, limit.gauge)
+            .and_then(|output| limit.kept(output.range, output.errors))
+    });
+    results.layout.brief.kept_limits = summarise_warnings(kept);
     let summary = &mut results.summary;
     summary.findings = shortlist(findings, allowed);
     summary.outcome = match summary.findings.first().map(|gravest| gravest.effect) {

@@ -1,7 +1,5 @@
 //! What a case leaves unsaid, and what is taken in its place.
 
-use std::collections::HashMap;
-
 use kinepipe_model::WaveSpeed;
 use kinepipe_network::{Pipe, Settings};
 use kinepipe_plugin::{Kind, Parameter, Value};
@@ -23,21 +21,30 @@ const OF_PIPES: [(&[&str], &str); 6] = [
     (&["flow"], "the water fills the bore, since `flow` is not mixed"),
 ];
 
-/// Statements in the order of their first mention, each with its noun and the ids that it holds for.
-#[derive(Default)]
-struct Gathered<'a> {
-    places: HashMap<(&'a str, &'a str), usize>,
-    rows: Vec<(&'a str, String, Vec<&'a str>)>,
+/// A statement, and the ids that it holds for.
+struct Row<'a> {
+    noun: &'a str,
+    topic: [&'a str; 2],
+    statement: String,
+    ids: Vec<&'a str>,
 }
+
+/// Rows in the order of their first mention. They are few, however large the network.
+#[derive(Default)]
+struct Gathered<'a>(Vec<Row<'a>>);
 
 impl<'a> Gathered<'a> {
     /// The `statement` is made only once for each noun and `topic`.
-    fn add(&mut self, [noun, id]: [&'a str; 2], topic: &'a str, statement: impl Fn() -> String) {
-        let place = *self.places.entry((noun, topic)).or_insert_with(|| {
-            self.rows.push((noun, statement(), Vec::new()));
-            self.rows.len() - 1
-        });
-        self.rows[place].2.push(id);
+    fn add(
+        &mut self,
+        [noun, id]: [&'a str; 2],
+        topic: [&'a str; 2],
+        statement: impl Fn() -> String,
+    ) {
+        match self.0.iter_mut().find(|row| row.topic == topic && row.noun == noun) {
+            Some(row) => row.ids.push(id),
+            None => self.0.push(Row { noun, topic, statement: statement(), ids: vec![id] }),
+        }
     }
 
     /// The defaults of the parameters that `table` leaves out. A schedule's is a state, not a guess.
@@ -46,7 +53,7 @@ impl<'a> Gathered<'a> {
             let Parameter { name, unit, help, .. } = parameter;
             let default = parameter.default_in(table.context.case.format());
             let Some(default) = default.filter(|_| table.get(name).is_none()) else { continue };
-            self.add(owner, name, || {
+            self.add(owner, [name, help], || {
                 let value = match default {
                     Value::Number(number) => shown(*number, unit),
                     Value::Flag(flag) => flag.to_string(),
@@ -63,7 +70,7 @@ impl<'a> Gathered<'a> {
         for (keys, statement) in OF_PIPES {
             let is_given = |key: &&str| table.get(key).is_some();
             if !keys.iter().any(is_given) {
-                self.add(owner, statement, || statement.into());
+                self.add(owner, [statement, ""], || statement.into());
             }
         }
         if let (Some(given), Some(friction)) =
@@ -79,7 +86,7 @@ impl<'a> Gathered<'a> {
             ("creep", "the wall is elastic, with no `creep`"),
         ] {
             if given.get(key).is_none() {
-                self.add(owner, statement, || statement.into());
+                self.add(owner, [statement, ""], || statement.into());
             }
         }
     }
@@ -95,22 +102,22 @@ impl Builder<'_> {
         let controllers = top.get("controller");
         for placed in &self.system.controls.controllers {
             if let Some(table) = controllers.as_ref().and_then(|all| all.get(&placed.id)) {
-                let owner = [placed.kind.name(), &placed.id];
-                gathered.defaults(owner, &table, placed.kind.parameters());
+                gathered.defaults(["controller", &placed.id], &table, placed.kind.parameters());
             }
         }
         for (table, index) in &self.pipes.entries {
             index.iter().for_each(|&index| gathered.pipe(table, &self.system.pipes[index]));
         }
-        let rows = gathered.rows.into_iter().map(|(noun, statement, ids)| {
+        let rows = gathered.0.into_iter().map(|Row { noun, statement, ids, .. }| {
+            let noun = noun.replace('-', " ");
             let subject = match ids.len() {
                 all if noun == "pipe" && all > 1 && all == self.system.pipes.len() => {
                     "every pipe".into()
                 }
                 ..=NAMED => format!("{noun} `{}`", ids.join("`, `")),
-                many => format!("{many} of type {noun}"),
+                many => format!("{many} {noun}s"),
             };
-            Assumption { subject: subject.replace("of type pipe", "pipes"), statement }
+            Assumption { subject, statement }
         });
         rows.chain(self.of_the_liquid(top)).chain(self.of_the_run(top, settings)).collect()
     }
@@ -132,7 +139,10 @@ impl Builder<'_> {
             .collect();
         (!unstated.is_empty()).then(|| Assumption {
             subject: "the liquid".into(),
-            statement: format!("as for cold water at sea level: {}", unstated.join(", ")),
+            statement: format!(
+                "as for cold water at sea level, with absolute pressures: {}",
+                unstated.join(", ")
+            ),
         })
     }
 

@@ -56,7 +56,7 @@ impl Builder<'_> {
         let is_local = !is_first_format && system.pipes.len() > Layout::FEW_PIPES;
         let near = self.near(&acts).filter(|_| is_local);
         let is_near = |node: usize| near.as_ref().is_none_or(|near| near[node]);
-        for index in self.notable_devices(&acts, is_near) {
+        for index in self.notable_devices(&acts, near.is_none()) {
             let device = &system.devices[index];
             add(self.owners.get(&device.id).unwrap_or(&device.id), Place::Device(index));
             // From format 2 the device's own probe reads both sides.
@@ -142,7 +142,7 @@ impl Builder<'_> {
         (!reached.is_empty()).then_some(near)
     }
 
-    fn notable_devices(&self, acts: &[bool], is_near: impl Fn(usize) -> bool) -> Vec<usize> {
+    fn notable_devices(&self, acts: &[bool], with_pumps: bool) -> Vec<usize> {
         let devices = &self.system.devices;
         let mut ranked: Vec<_> = (0..devices.len()).filter(|&i| acts[i]).map(|i| (0, i)).collect();
         for (table, index) in &self.devices.entries {
@@ -153,7 +153,7 @@ impl Builder<'_> {
                 "reservoir" => {}
                 "demand" | "outflow" | "emitter" if table.is_imported() => {}
                 _ if touched => ranked.push((1, index)),
-                "pump" if devices[index].to.is_some_and(&is_near) => ranked.push((2, index)),
+                "pump" if with_pumps => ranked.push((2, index)),
                 _ => {}
             }
         }

@@ -84,7 +84,11 @@ impl<'a> Tally<'a> {
                 return self.table(table);
             }
             _ if self.context.origins.network == Some(item.span.source) => return,
-            Value::List(items) => return items.iter().for_each(|item| self.item(key, item)),
+            // A bare number in a list may be a time, or be in the list's own `unit`.
+            Value::List(items) => {
+                let stated = items.iter().filter(|item| !matches!(item.value, Value::Number(_)));
+                return stated.for_each(|item| self.item(key, item));
+            }
             Value::Number(0.0) => return,
             Value::Number(_) if ["length", "elevation", "head"].contains(&key) => "m",
             Value::Number(_) if key == "discharge" => "m3/s",

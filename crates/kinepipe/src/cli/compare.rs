@@ -54,9 +54,16 @@ impl Compare {
 
         let mut rows =
             vec![["run", "highest pressure", "", "lowest pressure", ""].map(String::from).into()];
+        // A numbered name does not say which folder it is.
+        let told =
+            names.iter().zip(&self.folders).map(|(name, folder)| match name.ends_with(')') {
+                true => folder.display().to_string(),
+                false => name.clone(),
+            });
+        let told: Vec<_> = told.collect();
         let first = comparison.runs().next().map(|(_, first)| first.layout.brief.terminal_units());
         let units = &first.unwrap_or_default();
-        for (name, Results { summary, .. }) in comparison.runs() {
+        for ((name, Results { summary, .. }), told) in comparison.runs().zip(&told) {
             if !summary.complete {
                 tracing::warn!(
                     "the run {name} is incomplete: it stopped at {:.4} s",
@@ -67,7 +74,7 @@ impl Compare {
             let both = [highest, lowest].map(|extreme| {
                 [units.fixed(extreme.value, "pressure"), place_and_time(extreme, units)]
             });
-            rows.push([&[name.to_owned()], both.as_flattened()].concat());
+            rows.push([std::slice::from_ref(told), both.as_flattened()].concat());
         }
         terminal.table(&rows, 1..2);
         misfits.iter().for_each(|line| terminal.say(line));
@@ -97,18 +104,16 @@ fn write(path: &Path, html: &str) -> Result<(), Error> {
     })
 }
 
-/// The shortest ends of the folders' paths that tell them apart.
+/// The folders' own names, with a number where two share one. The page names no folder above them.
 fn names(folders: &[PathBuf]) -> Vec<String> {
-    let whole = |folder: &PathBuf| folder.canonicalize().unwrap_or_else(|_| folder.clone());
-    let paths: Vec<_> = folders.iter().map(whole).collect();
-    let end = |path: &Path, parts: usize| -> PathBuf {
-        path.iter().skip(path.iter().count().saturating_sub(parts)).collect()
+    let own = |folder: &PathBuf| {
+        let whole = folder.canonicalize().unwrap_or_else(|_| folder.clone());
+        whole.file_name().unwrap_or_default().to_string_lossy().into_owned()
     };
-    let name = |path: &PathBuf| {
-        let others = || paths.iter().filter(|other| *other != path);
-        let is_own = |&parts: &usize| others().all(|other| end(other, parts) != end(path, parts));
-        let parts = (1..path.iter().count()).find(is_own).unwrap_or(usize::MAX);
-        end(path, parts).display().to_string()
-    };
-    paths.iter().map(name).collect()
+    let names: Vec<_> = folders.iter().map(own).collect();
+    let numbered = names.iter().zip(1..).map(|(name, number)| {
+        let is_shared = names.iter().filter(|other| *other == name).count() > 1;
+        if is_shared { format!("{name} ({number})") } else { name.clone() }
+    });
+    numbered.collect()
 }

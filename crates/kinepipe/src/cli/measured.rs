@@ -56,7 +56,8 @@ impl Measured {
             let heading = self.columns.get(index).map(String::as_str);
             let (column, properties) = target(layouts, self.probes.get(index), &sheet, heading)?;
             let fluid = fluid(&properties);
-            let is_head = matches!(column.quantity.as_str(), "head" | "pressure_head");
+            let is_head =
+                matches!(column.quantity.trim_end_matches("_to"), "head" | "pressure_head");
             if self.absolute && !is_head {
                 let cause = format!("--absolute does not apply to `{}`", column.name);
                 return Err(Error::refusal(cause, "compare that trace in a command of its own"));
@@ -77,7 +78,7 @@ impl Measured {
     /// Reads each trace into `comparison`, and returns a line on its error against each run.
     pub fn add_to(&self, comparison: &mut Comparison) -> Result<Vec<String>, Error> {
         let layouts: Vec<_> = comparison.runs().map(|(_, results)| &results.layout).collect();
-        let mut lines = Vec::new();
+        let (mut lines, units) = (Vec::new(), layouts[0].brief.terminal_units());
         for (Observed { name, column, samples, .. }, unit) in self.read(&layouts)? {
             let misfits = comparison
                 .add_measurement(Measurement::new(&name, &column, samples))
@@ -89,7 +90,7 @@ impl Measured {
                 };
                 let peak = misfit.simulated[1] - misfit.measured[1];
                 let [rms, bias, largest, peak] = [misfit.rms, misfit.bias, misfit.largest, peak]
-                    .map(|error| format!("{} {unit}", rounded(error, 4)));
+                    .map(|error| units.restated(&format!("{} {unit}", rounded(error, 4))));
                 lines.push(format!(
                     "{run} less {name}, on {column} over {}:",
                     count(misfit.samples, "sample")

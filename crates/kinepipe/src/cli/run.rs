@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use kinepipe_results::{Breach, Outcome, Results, Shown, Summary, Units, Verification};
+use kinepipe_results::{Breach, Layout, Outcome, Results, Shown, Summary, Units, Verification};
 
 use super::arguments::{Effort, Input};
 use super::outcome::{self, Strictness};
@@ -94,7 +94,11 @@ fn show(terminal: &Terminal, results: &Results, verified: bool) {
     terminal.say("");
     let row = |which: usize| {
         let error = summary.verification.as_ref().map(|found| found.extremes.each()[which].error);
-        extreme_row(which, summary.extremes.each()[which], error, layout)
+        let mut row = extreme_row(which, summary.extremes.each()[which], error, layout);
+        if which >= 2 && is_ranked(layout) && results.steady_extremes()[which - 2] {
+            row[4] += ", as before the event";
+        }
+        row
     };
     terminal.table(&[&PRESSURES_FIRST.map(row)[..], &surge_rows(results, units)].concat(), 1..4);
     terminal.say("");
@@ -123,9 +127,12 @@ fn show(terminal: &Terminal, results: &Results, verified: bool) {
 }
 
 /// On a network the extremes may be steady ones, so the largest moves of head are shown too.
+fn is_ranked(layout: &Layout) -> bool {
+    layout.brief.format > 1 && layout.is_network()
+}
+
 fn surge_rows(results: &Results, units: &Units) -> Vec<Vec<String>> {
-    let layout = &results.layout;
-    let surges = results.surges().filter(|_| layout.brief.format > 1 && layout.is_network());
+    let surges = results.surges().filter(|_| is_ranked(&results.layout));
     let rows = surges.into_iter().flatten().zip(["largest rise", "largest fall"]);
     let rows = rows.map(|(surge, name)| {
         let place = format!("at {}", place(&surge.location, units));

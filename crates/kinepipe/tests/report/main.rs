@@ -3,8 +3,12 @@
 #[cfg(unix)]
 mod browser;
 mod commands;
+mod networks;
 #[cfg(unix)]
 mod pages;
+#[cfg(unix)]
+mod paper;
+mod words;
 
 use std::fs;
 use std::path::PathBuf;
@@ -22,7 +26,7 @@ node = { lake.elevation = 20.0, joint.elevation = 20.0, gate.elevation = 20.0 }
 device.lake = { type = "reservoir", node = "lake", head = 200.0 }
 device.draw = { type = "outflow", node = "gate", discharge = [[0.0, 1.0], [0.5, 0.0]] }
 pipe.upper = { from = "lake", to = "joint" }
-pipe.lower = { from = "joint", to = "gate", pressure_rating = "25 bar" }
+pipe.lower = { from = "joint", to = "gate", pressure_rating = "250 m" }
 probe.gate = { node = "gate" }
 
 [defaults.pipe]
@@ -31,6 +35,13 @@ section = { shape = "circle", area = 1.0 }
 wave_speed = 1000.0
 friction = { law = "none" }
 "#;
+
+#[track_caller]
+fn assert_says(text: &str, phrases: &[&str]) {
+    for phrase in phrases {
+        assert!(text.contains(phrase), "no `{phrase}` in: {text}");
+    }
+}
 
 /// A folder to run commands in, which holds `case.toml`.
 struct Desk(TempDir);
@@ -54,17 +65,35 @@ impl Desk {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// The markup of a page's `main`, from the element with the id `from` on.
+    fn markup(&self, page: &str, from: &str) -> String {
+        let page = self.read(page);
+        let start = page.find(&format!("id=\"{from}\"")).unwrap_or_else(|| panic!("no {from}"));
+        page[start..page.find("</main>").unwrap()].into()
+    }
+
+    /// What the page of the run in `folder` says, from the element with the id `from` to the tag `until`.
+    fn said(&self, folder: &str, from: &str, until: &str) -> String {
+        let markup = self.markup(&format!("{folder}/report.html"), from);
+        let markup =
+            markup[..markup.find(until).unwrap()].replace("</t", " </t").replace("</d", " </d");
+        let text: String =
+            markup.split('<').filter_map(|tag| Some(tag.split_once('>')?.1)).collect();
+        text.replace("&#39;", "'").split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
     fn summary(&self, folder: &str) -> Value {
         serde_json::from_str(&self.read(&format!("{folder}/summary.json"))).unwrap()
     }
 
     /// Runs `kinepipe` with these words, expects this exit status, and returns all that it printed.
     fn expect(&self, status: i32, words: &str) -> String {
+        self.call(status, &words.split(' ').collect::<Vec<_>>())
+    }
+
+    fn call(&self, status: i32, words: &[&str]) -> String {
         let mut command = Command::new(env!("CARGO_BIN_EXE_kinepipe"));
-        command
-            .args(words.split(' '))
-            .current_dir(self.0.path())
-            .env_remove("KINEPIPE_PLUGIN_PATH");
+        command.args(words).current_dir(self.0.path()).env_remove("KINEPIPE_PLUGIN_PATH");
         let Output { status: found, stdout, stderr } = command.output().unwrap();
         let printed = String::from_utf8([stdout, stderr].concat()).unwrap();
         assert_eq!(found.code(), Some(status), "{printed}");

@@ -11,8 +11,15 @@ const EXTREMES: [&str; 4] = ["pressure_head_max", "pressure_head_min", "head_max
 #[test]
 fn the_pages_work_in_a_browser() {
     let Some(mut browser) = Browser::start() else { return };
-    let checks =
-        [a_run, a_pipe_that_fills, text_stays_text, an_incomplete_run, a_comparison, a_sweep];
+    let checks = [
+        a_run,
+        a_pipe_that_fills,
+        text_stays_text,
+        an_incomplete_run,
+        a_comparison,
+        a_sweep,
+        crate::paper::a_network_in_print,
+    ];
     for check in checks {
         check(&mut browser);
         browser.assert_quiet();
@@ -48,6 +55,11 @@ fn a_pipe_that_fills(browser: &mut Browser) {
     desk.kinepipe("run tunnel.toml --out run --set run.cells=20");
     browser.open(&desk.path("run/report.html"));
     assert_eq!(top(browser, "#water-profile", "Crown").round(), 13.0);
+    // It starts dry, but the page opens on the full tunnel.
+    assert_near(top(browser, "#water-profile", "Water"), &json!(13.0), 0.01);
+    browser.drag("#frame", [0.0, 0.5], [0.0, 0.5]);
+    assert_eq!(browser.text("#water-time"), "t = 0 s");
+    assert!(browser.text("#devices").contains("The flooded volume at upper-shaft stays at 0 L."));
     // At 1500 s the tunnel is full, under the head that its overflow at 14 m holds.
     browser.drag("#frame", [0.62, 0.5], [0.62, 0.5]);
     assert_near(top(browser, "#water-profile", "Water"), &json!(13.0), 0.01);

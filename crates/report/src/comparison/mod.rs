@@ -6,8 +6,8 @@ mod union;
 use kinepipe_results::printable;
 use kinepipe_results::{Column, Layout, Probe, Results};
 
-use crate::content::{Banner, Text, text, verdict};
-use crate::data::{Chart, Data, Index, Layer, Line, SAMPLES, describe, outline};
+use crate::content::{Banner, Text, Voice, brief, text, verdict};
+use crate::data::{Chart, Data, Index, Layer, Line, SAMPLES, describe, outline, side};
 use crate::page::{COMPARISON, Page};
 use crate::{Error, Measurement, Misfit};
 use union::Union;
@@ -73,7 +73,7 @@ impl Comparison {
         for (index, (name, results)) in self.runs().enumerate() {
             let layer = Layer::new(name, &union.envelopes[index], &profiles, self.runs.len());
             let layer = layer.with_nodes(&union.nodes[index]);
-            data.layers.push(layer.with_marks(&results.summary.extremes, &union.layout));
+            data.layers.push(layer.with_marks_of(results, &union.layout));
         }
         data.charts = self.charts(&union.layout)?;
 
@@ -89,6 +89,8 @@ impl Comparison {
                 .iter()
                 .map(move |warning| text!["In ", name, ": ", Text::message(warning)])
         });
+        let mut case = Page::of_case(&first.layout, &first.summary.findings);
+        case.assumptions.note = text!["These are the assumptions of ", first_name, "."];
         let page = Page {
             kind: COMPARISON,
             title: first.summary.title.clone(),
@@ -103,11 +105,25 @@ impl Comparison {
                 first_name,
                 ".",
             ],
-            colour_by: verdict::telling_colouring(&first.summary),
+            colour_by: verdict::telling_colouring(first),
             input_tables: vec![self.grids()],
-            ..Page::default()
+            events: self.events(),
+            ..case
         };
-        page.render(&data)
+        let layouts: Vec<_> = self.runs().map(|(_, results)| &results.layout).collect();
+        page.render(data, &Voice::new(&layouts, []))
+    }
+
+    /// What happens in all runs, then what happens in each besides.
+    fn events(&self) -> Vec<Text> {
+        let all: Vec<_> =
+            self.runs().map(|(name, run)| (name, brief::events(&run.layout))).collect();
+        let is_common = |event: &&Text| all.iter().all(|(_, events)| events.contains(event));
+        let own = all.iter().flat_map(|(name, events)| {
+            let own = events.iter().filter(|event| !is_common(event));
+            own.map(|event| text!["In ", *name, ": ", event.clone()])
+        });
+        all[0].1.iter().filter(is_common).cloned().chain(own).collect()
     }
 
     /// The gravest banner of each run, unless there are so many that the table reads better.
@@ -133,7 +149,7 @@ impl Comparison {
                 if trace.values.iter().any(|&value| (value - trace.values[0]).abs() > 1e-9) {
                     moves.push(&column.name);
                 }
-                let place = Index::of(&probe.location, layout);
+                let place = Index::of_column(probe, column, layout);
                 columns[index].2.push(Line::new(name, Some(colour), place, &trace));
             }
         }
@@ -147,9 +163,10 @@ impl Comparison {
             }));
             let measured = lines.len() > runs;
             // The head would repeat the pressure head, and a flat line says nothing.
-            if measured || column.quantity != "head" && moves.contains(&&column.name) {
+            if measured || side(column).0 != "head" && moves.contains(&&column.name) {
                 charts[usize::from(!measured)].push(Chart::new(
                     column,
+                    layout,
                     describe(probe, column, layout),
                     lines,
                 ));

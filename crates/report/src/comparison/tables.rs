@@ -4,22 +4,21 @@ use kinepipe_results::{Extreme, Results};
 
 use super::Comparison;
 use crate::content::{Table, Text, inputs, text, verdict};
+use crate::data::unit_of;
 
 impl Comparison {
     pub(super) fn extremes(&self) -> Table {
         let rows = self.runs().map(|(name, results)| {
             let summary = &results.summary;
             let [.., highest, lowest] = summary.extremes.each();
-            let banners: Vec<_> =
-                verdict::banners(results).iter().map(|each| each.headline).collect();
             vec![
                 name.into(),
-                Text::metres(highest.value),
+                Text::pressure(highest.value),
                 verdict::whereabouts(highest),
-                Text::metres(lowest.value),
+                Text::pressure(lowest.value),
                 verdict::whereabouts(lowest),
                 summary.cavities.as_ref().map(|all| Text::quantity(all.largest.value, "m3")).into(),
-                text![banners.join(". "), "."],
+                verdict::headlines(results).into(),
             ]
         });
         let head = [
@@ -39,11 +38,12 @@ impl Comparison {
         let (first_name, first) = &self.runs[0];
         let rows = self.runs().skip(1).map(|(name, results)| {
             let [theirs, own] = [first, results].map(|run| run.summary.extremes.each());
-            let change = |own: &Extreme, theirs: &Extreme| {
+            let change = |own: &Extreme, theirs: &Extreme, unit: &str| {
                 let change = own.value - theirs.value;
-                text![if change >= 0.005 { "+" } else { "" }, Text::metres(change)]
+                text![if change >= 0.005 { "+" } else { "" }, Text::quantity(change, unit)]
             };
-            let changes = [2, 3, 0, 1].map(|index| change(own[index], theirs[index]));
+            let changes = [(2, "pressure"), (3, "pressure"), (0, "m"), (1, "m")]
+                .map(|(index, unit)| change(own[index], theirs[index], unit));
             [name.into()].into_iter().chain(changes).collect()
         });
         let head = ["Run", "Highest pressure", "Lowest pressure", "Highest head", "Lowest head"];
@@ -64,7 +64,7 @@ impl Comparison {
                     misfit.simulated[1] - misfit.measured[1],
                     misfit.simulated[0] - misfit.measured[0],
                 ];
-                let values = values.map(|value| Text::quantity(value, &column.unit));
+                let values = values.map(|value| Text::quantity(value, unit_of(column)));
                 let samples = Text::number(misfit.samples as u64);
                 Some(names.into_iter().chain([samples]).chain(values).collect())
             })
@@ -89,8 +89,8 @@ impl Comparison {
             let plugins = summary.plugins.iter().map(|it| text![", ", &it.name, " ", &it.version]);
             vec![
                 name.into(),
-                text![&summary.title, " (", inputs::case(layout), ")"],
-                inputs::settings(&layout.inputs.overrides),
+                text![Text::given(&summary.title), " (", inputs::case(layout), ")"],
+                inputs::settings(&layout.inputs.overrides, Text::given),
                 format!("{}, order {}", summary.scheme, summary.order).into(),
                 Text::number(summary.cells as u64),
                 Text::seconds(summary.time_step_s),

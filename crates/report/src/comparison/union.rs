@@ -21,6 +21,7 @@ impl<'a> Union<'a> {
         let (mut node_index, mut pipe_index) = (HashMap::new(), HashMap::new());
         let mut devices = HashSet::new();
         for run in runs {
+            union.layout.brief.outputs.extend(run.layout.brief.outputs.clone());
             let Layout { nodes, pipes, fluid, .. } = &mut union.layout;
             if union.nodes.is_empty() {
                 *fluid = run.layout.fluid;

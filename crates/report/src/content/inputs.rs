@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use kinepipe_results::{Device, Layout, Plugin, Results, Setting};
 
-use super::{Facts, Table, Text, count, text};
+use super::{Facts, Table, Text, count, surge, text};
 
 /// Longer tables would bury the report on paper.
 const ROWS: usize = 20;
@@ -32,7 +32,7 @@ pub(crate) fn system(layout: &Layout) -> Facts {
         ("Atmospheric pressure", kilopascals(fluid.atmospheric_pressure_pa)),
         ("Vapour pressure", kilopascals(fluid.vapour_pressure_pa)),
         ("Vapour pressure head", text![Text::metres(fluid.vapour_head_m), " gauge"]),
-        ("Gravity", Text::quantity(fluid.gravity_m_s2, "m/s²")),
+        ("Gravity", Text::quantity(fluid.gravity_m_s2, "m/s2")),
     ];
     Facts { heading: "System", entries }
 }
@@ -57,7 +57,7 @@ pub(crate) fn method(Results { summary, .. }: &Results) -> Facts {
         ("Time step", Text::seconds(summary.time_step_s)),
         ("Steps", Text::number(summary.steps)),
         ("Courant number", Text::quantity(summary.cfl, "")),
-        ("Grid", (&summary.grid_reason).into()),
+        ("Grid", Text::message(&summary.grid_reason)),
         ("Time between samples", Text::seconds(summary.output_interval_s)),
         ("Mass balance error", format!("{:.1e}", summary.mass_balance_error).into()),
         ("Grid check", if summary.verification.is_some() { "made" } else { "not made" }.into()),
@@ -67,26 +67,20 @@ pub(crate) fn method(Results { summary, .. }: &Results) -> Facts {
 
 pub(crate) fn pipes(results: &Results) -> Table {
     let layout = &results.layout;
-    let mut listed: Vec<_> = layout.pipes.iter().zip(results.verdicts()).collect();
-    let all = listed.len();
-    if all > ROWS {
-        listed.select_nth_unstable_by(ROWS, |a, b| {
-            b.1.pressure_head_max_m.total_cmp(&a.1.pressure_head_max_m)
-        });
-        listed.truncate(ROWS);
-        listed.sort_by(|a, b| b.1.pressure_head_max_m.total_cmp(&a.1.pressure_head_max_m));
-    }
-    let rows = listed.iter().map(|(pipe, verdict)| {
+    let (verdicts, all): (Vec<_>, _) = (results.verdicts().collect(), layout.pipes.len());
+    let listed = if all > ROWS { surge::pipes_in_order(results) } else { (0..all).collect() };
+    let rows = listed.iter().take(ROWS).map(|&at| {
+        let (pipe, verdict) = (&layout.pipes[at], verdicts[at]);
         vec![
             (&pipe.id).into(),
             Text::metres(pipe.length_m),
-            Text::quantity(pipe.diameter_m, "bore"),
+            Text::quantity(pipe.diameter_m, "diameter"),
             Text::quantity(pipe.wave_speed_m_s, "m/s"),
-            if pipe.friction.is_empty() { "none" } else { &pipe.friction }.into(),
+            Text::message(if pipe.friction.is_empty() { "none" } else { &pipe.friction }),
             Text::quantity(pipe.discharge_m3s, "m3/s"),
-            pipe.rating_m.map(Text::metres).into(),
-            Text::metres(verdict.pressure_head_max_m),
-            Text::metres(verdict.pressure_head_min_m),
+            pipe.rating_m.map(Text::pressure).into(),
+            Text::pressure(verdict.pressure_head_max_m),
+            Text::pressure(verdict.pressure_head_min_m),
         ]
     });
     let head = [
@@ -104,7 +98,7 @@ pub(crate) fn pipes(results: &Results) -> Table {
         text![
             format!("The {ROWS} of "),
             count(all, "pipe"),
-            " with the highest pressures; verdicts.csv lists them all."
+            " with the largest surge; verdicts.csv lists them all."
         ]
     });
     let caption = "Pipes. Bore and wave speed are those half way along.";
@@ -133,31 +127,24 @@ pub(crate) fn devices(layout: &Layout) -> Table {
             (&device.kind).into(),
             text![from, device.to.map(|to| text![" to ", &layout.nodes[to].id])],
             Text::quantity(device.discharge_m3s, "m3/s"),
-            settings(&device.parameters),
+            settings(&device.parameters, Text::message),
         ]
     });
-    let head = ["Device", "Type", "Node", "Steady discharge", "Parameters (SI)"];
+    let head = ["Device", "Type", "Node", "Steady discharge", "Parameters"];
     let caption = "Devices. At a single node, a positive discharge leaves the system.";
     Table::new("device-inputs", caption, &head, rows).with_note(note)
 }
 
 pub(crate) fn overrides(layout: &Layout) -> Table {
     let rows = layout.inputs.overrides.iter();
-    let rows = rows.map(|setting| vec![(&setting.key).into(), shortened(&setting.value)]);
+    let rows = rows.map(|setting| vec![(&setting.key).into(), Text::given(&setting.value)]);
     Table::new("overrides", "Keys set on top of the case file.", &["Key", "Value"], rows)
 }
 
-pub(crate) fn settings(settings: &[Setting]) -> Text {
-    let each = settings.iter().enumerate().map(|(index, setting)| {
-        text![if index > 0 { "; " } else { "" }, &setting.key, " = ", shortened(&setting.value)]
+/// Keys and their values, as a `kind` of text.
+pub(crate) fn settings(settings: &[Setting], kind: fn(&str) -> Text) -> Text {
+    let each = settings.iter().enumerate().map(|(index, Setting { key, value, .. })| {
+        text![if index > 0 { "; " } else { "" }, kind(&format!("{key} = {value}"))]
     });
     each.collect()
-}
-
-/// A value may be a table of thousands of pairs.
-pub(crate) fn shortened(value: &str) -> Text {
-    match value.char_indices().nth(200) {
-        Some((end, _)) => text![&value[..end], "…"],
-        None => value.into(),
-    }
 }

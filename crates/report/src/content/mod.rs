@@ -1,10 +1,15 @@
 //! What a page says in words and tables.
 
+pub(crate) mod brief;
+mod folders;
 pub(crate) mod inputs;
+pub(crate) mod surge;
 mod text;
 pub(crate) mod verdict;
+mod voice;
 
 pub(crate) use text::{Text, count, text};
+pub(crate) use voice::Voice;
 
 /// How grave a piece of news is. Each is a class in `page.css`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,8 +34,14 @@ impl Tone {
 /// A sentence of the verdict.
 pub(crate) struct Banner {
     pub tone: Tone,
-    pub headline: &'static str,
+    pub headline: String,
     pub detail: Text,
+}
+
+impl Banner {
+    pub(crate) fn new(tone: Tone, headline: &str, detail: Text) -> Self {
+        Self { tone, headline: headline.into(), detail }
+    }
 }
 
 /// A figure that is set large.

@@ -1,9 +1,10 @@
 //! The opening of a page: what the extremes are, and what they mean.
 
 use kinepipe_results::{
-    Breach, Effect, Extreme, Finding, FluidProperties, Outcome, Results, Summary,
+    Breach, Effect, Extreme, Finding, Layout, Outcome, PipeVerdict, Results, Summary,
 };
 
+use super::surge::{self, steady_pressure};
 use super::{Banner, Card, Table, Text, Tone, count, text};
 
 /// Less than this below the atmosphere is rounding, as at an outlet, m.
@@ -31,11 +32,27 @@ fn boils_unchecked(Results { summary, layout, .. }: &Results) -> bool {
     !summary.cavitation && summary.extremes.pressure_head_min.value < layout.fluid.vapour_head_m
 }
 
-/// The outcome, then the limits and low pressures where there is more to say of them.
-pub(crate) fn banners(results: &Results) -> Vec<Banner> {
-    let summary = &results.summary;
-    let banners = [Some(limits(results)), low_pressure(results)].into_iter().flatten();
-    with_outcome(summary.outcome, &summary.reason(), &summary.findings, banners.collect())
+/// The outcome and its findings, then the limits and low pressures where there is more to say of them.
+pub(crate) fn banners(results @ Results { summary, layout, .. }: &Results) -> Vec<Banner> {
+    let all_pass =
+        summary.outcome == Outcome::Pass && summary.verdict.pipes_with_limits == layout.pipes.len();
+    let has_cavity =
+        summary.cavities.is_some() && summary.findings.iter().any(|it| it.code == "cavity");
+    let kept = layout.brief.kept_limits.iter();
+    let kept = kept.map(|kept| Banner::new(Tone::Good, "Limit kept", Text::sentence(kept)));
+    let others =
+        [(!all_pass).then(|| limits(results)), low_pressure(results).filter(|_| !has_cavity)];
+    let others = others.into_iter().flatten().chain(kept).collect();
+    with_outcome(summary.outcome, &summary.reason(), &summary.findings, others)
+}
+
+/// The same in a few words.
+pub(crate) fn headlines(results @ Results { summary, .. }: &Results) -> String {
+    let others = [Some(limits(results)), low_pressure(results)].into_iter().flatten().collect();
+    let banners = with_outcome(summary.outcome, "", &[], others);
+    let codes = Some(Finding::deciding(&summary.findings)).filter(|codes| !codes.is_empty());
+    let all = banners.into_iter().map(|banner| banner.headline);
+    all.chain(codes.map(|codes| format!("Findings: {codes}"))).collect::<Vec<_>>().join(". ") + "."
 }
 
 /// Puts the outcome and its findings before `others`, none of which may then look like a pass.
@@ -64,25 +81,27 @@ pub(crate) fn with_outcome(
             Effect::Allowed => (Tone::Neutral, "Allowed"),
             _ => (Tone::Neutral, "Note"),
         };
-        Banner {
+        Banner::new(
             tone,
-            headline,
-            detail: text![Text::message(&finding.message), " (", &finding.code, ")"],
-        }
+            &format!("{headline}: {}", finding.code),
+            Text::sentence(&finding.message),
+        )
     });
-    [Banner { tone, headline, detail: reason.into() }]
-        .into_iter()
-        .chain(findings)
-        .chain(others)
-        .collect()
+    [Banner::new(tone, headline, reason.into())].into_iter().chain(findings).chain(others).collect()
+}
+
+/// The warnings, but for those that a finding repeats.
+pub(crate) fn warnings(warnings: &[String], findings: &[Finding]) -> impl Iterator<Item = Text> {
+    let is_new = |warning: &&String| findings.iter().all(|finding| finding.message != **warning);
+    warnings.iter().filter(is_new).map(|warning| Text::sentence(warning))
 }
 
 fn limits(results @ Results { summary, layout, .. }: &Results) -> Banner {
     let verdict = &summary.verdict;
-    let banner = |tone, headline, detail| Banner { tone, headline, detail };
+    let banner = Banner::new;
     let breaches = |pipes: usize, what: &str, worst: &[Breach]| {
         let worst = worst.first()?;
-        let excess = Text::metres((worst.pressure_head_m - worst.limit_m).abs());
+        let excess = Text::pressure((worst.pressure_head_m - worst.limit_m).abs());
         Some(match pipes {
             1 => text![what, " in pipe ", &worst.pipe, ", by ", excess, ". "],
             _ => text![
@@ -103,7 +122,7 @@ fn limits(results @ Results { summary, layout, .. }: &Results) -> Banner {
         let detail = text![
             breaches(verdict.pipes_above_rating, above, &verdict.above_rating),
             breaches(verdict.pipes_below_lowest_allowed, below, &verdict.below_lowest_allowed),
-            steady_breaches(results),
+            remedies(results),
         ];
         return banner(Tone::Bad, "Limits exceeded", detail);
     }
@@ -128,32 +147,39 @@ fn limits(results @ Results { summary, layout, .. }: &Results) -> Banner {
 }
 
 /// No protection cures a pipe that is beyond its limits before anything happens.
-fn steady_breaches(Results { layout, envelopes, .. }: &Results) -> Option<Text> {
+fn remedies(results @ Results { layout, envelopes, .. }: &Results) -> Text {
     let beyond = layout.pipes.iter().zip(envelopes).filter(|(pipe, envelope)| {
-        let speed = pipe.discharge_m3s / (std::f64::consts::FRAC_PI_4 * pipe.diameter_m.powi(2));
-        let velocity_head = speed * speed / (2.0 * layout.fluid.gravity_m_s2);
         envelope.iter().any(|point| {
-            // The bore may vary, so the steady pressure is held within what the run saw.
-            let steady = point.head_initial - point.elevation - velocity_head;
-            let steady = steady.max(point.pressure_head_min).min(point.pressure_head_max);
+            let steady = steady_pressure(layout, pipe, point);
             pipe.rating_m.is_some_and(|rating| steady > rating + 0.01)
                 || pipe.lowest_allowed_m.is_some_and(|lowest| steady < lowest - 0.01)
         })
     });
-    let pipes = beyond.count();
-    (pipes > 0)
-        .then(|| text!["The steady state is already beyond a limit in ", count(pipes, "pipe"), "."])
+    let steady = beyond.count();
+    let all = results.verdicts().filter(|it| it.above_rating || it.below_lowest_allowed).count();
+    let incurable = (steady > 0).then(|| {
+        let pipes = count(steady, "pipe");
+        text![
+            "The steady state is already beyond a limit in ",
+            pipes,
+            ", which no surge protection cures. "
+        ]
+    });
+    let lead = if steady > 0 { "For the others, slow" } else { "Slow" };
+    let curable = (all > steady)
+        .then(|| text![lead, " the event, add protection, or choose stronger pipes."]);
+    text![incurable, curable]
 }
 
 pub(crate) fn no_limits() -> Banner {
     let detail = "No pipe has a pressure rating or a lowest allowed pressure, so none is judged.";
-    Banner { tone: Tone::Neutral, headline: "No limits given", detail: detail.into() }
+    Banner::new(Tone::Neutral, "No limits given", detail.into())
 }
 
 pub(crate) fn unphysical() -> Banner {
     let detail = "The pressure falls below vapour pressure with cavitation switched off. \
                   Nothing after that moment can be relied on.";
-    Banner { tone: Tone::Bad, headline: "Unphysical pressures", detail: detail.into() }
+    Banner::new(Tone::Bad, "Unphysical pressures", detail.into())
 }
 
 fn low_pressure(results: &Results) -> Option<Banner> {
@@ -168,41 +194,73 @@ fn low_pressure(results: &Results) -> Option<Banner> {
     } else if boils_unchecked(results) {
         return Some(unphysical());
     } else if lowest.value < SUCTION {
-        let detail =
-            text!["It falls to ", Text::metres(lowest.value), " at ", whereabouts(lowest), "."];
+        let (value, place) = (Text::pressure(lowest.value), Text::place(&lowest.location));
+        let detail = match results.steady_extremes() {
+            [_, true] => text![
+                "It is ",
+                value,
+                " at ",
+                place,
+                ", as before the event. ",
+                drawn_below(results)
+            ],
+            _ => text!["It falls to ", value, " at ", whereabouts(lowest), "."],
+        };
         (Tone::Caution, "Pressure below atmospheric", detail)
     } else {
         return None;
     };
-    Some(Banner { tone, headline, detail })
+    Some(Banner::new(tone, headline, detail))
+}
+
+/// How many pipes the event takes below atmospheric pressure.
+fn drawn_below(Results { layout, envelopes, .. }: &Results) -> Text {
+    let drawn = layout.pipes.iter().zip(envelopes).filter(|(pipe, envelope)| {
+        let mut below = envelope.iter().filter(|point| point.pressure_head_min < SUCTION);
+        below.any(|point| steady_pressure(layout, pipe, point) >= SUCTION)
+    });
+    match drawn.count() {
+        0 => "The event takes no other place below atmospheric.".into(),
+        pipes => text![
+            "The event takes further places below atmospheric, in ",
+            count(pipes, "pipe"),
+            "."
+        ],
+    }
 }
 
 pub(crate) fn whereabouts(extreme: &Extreme) -> Text {
     text![Text::place(&extreme.location), ", t\u{a0}=\u{a0}", Text::seconds(extreme.time_s)]
 }
 
-pub(crate) fn pressure_card(
-    label: &'static str,
-    extreme: &Extreme,
-    fluid: &FluidProperties,
-) -> Card {
+pub(crate) fn pressure_card(label: &'static str, extreme: &Extreme, layout: &Layout) -> Card {
+    let Layout { fluid, brief, .. } = layout;
     let tone = match extreme.value {
         value if value <= fluid.vapour_head_m + 0.01 => Tone::Bad,
         value if value < SUCTION => Tone::Caution,
         _ => Tone::Neutral,
     };
-    let lines = vec![text![Text::pressure(extreme.value, fluid), " gauge"], whereabouts(extreme)];
-    Card { tone, label, value: Text::metres(extreme.value), lines }
+    let other_form = match brief.units.shown("pressure") == brief.units.shown("m") {
+        true => text![Text::gauge(extreme.value, fluid), " gauge"],
+        false => text![Text::metres(extreme.value), " of head"],
+    };
+    let lines = vec![other_form, whereabouts(extreme)];
+    Card { tone, label, value: Text::pressure(extreme.value), lines }
 }
 
 pub(crate) fn cards(results: &Results) -> Vec<Card> {
-    let (extremes, fluid) = (&results.summary.extremes, &results.layout.fluid);
-    vec![
-        pressure_card("Highest pressure", &extremes.pressure_head_max, fluid),
-        pressure_card("Lowest pressure", &extremes.pressure_head_min, fluid),
-        rating_card(results),
-        cavity_card(results),
-    ]
+    let [.., highest, lowest] = results.summary.extremes.each();
+    let both = [("Highest pressure", highest), ("Lowest pressure", lowest)];
+    let both =
+        both.into_iter().zip(results.steady_extremes()).map(|((label, extreme), is_steady)| {
+            let mut card = pressure_card(label, extreme, &results.layout);
+            if is_steady {
+                card.lines[1] = text![Text::place(&extreme.location), ", as before the event"];
+            }
+            card
+        });
+    let others = [rating_card(results), cavity_card(results)];
+    surge::cards(results).into_iter().chain(both).chain(others).collect()
 }
 
 fn rating_card(results: &Results) -> Card {
@@ -221,7 +279,7 @@ fn rating_card(results: &Results) -> Card {
     // Rounded up, so that a pipe just over its rating never reads 100 %.
     let value = format!("{}\u{a0}%", (100.0 * share - 1e-6).ceil() + 0.0).into();
     let lines = vec![
-        text!["of ", Text::pressure(rating, &results.layout.fluid), " in pipe ", pipe],
+        text!["of ", Text::pressure(rating), " in pipe ", pipe],
         if over > 0 {
             text!["exceeded in ", count(over, "pipe")]
         } else {
@@ -246,11 +304,13 @@ fn cavity_card(results: &Results) -> Card {
         None if boils_unchecked(results) => (
             Tone::Bad,
             "Not modelled".into(),
-            vec![text![Text::metres(-margin), " below vapour pressure"]],
+            vec![text![Text::pressure(-margin), " below vapour pressure"]],
         ),
-        None => {
-            (Tone::Good, "None".into(), vec![text![Text::metres(margin), " above vapour pressure"]])
-        }
+        None => (
+            Tone::Good,
+            "None".into(),
+            vec![text![Text::pressure(margin), " above vapour pressure"]],
+        ),
     };
     Card { tone, label: "Vapour cavities", value, lines }
 }
@@ -264,7 +324,7 @@ pub(crate) fn extremes(Results { summary, layout, .. }: &Results) -> Table {
             names[index].into(),
             Text::metres(extreme.value),
             error.map(|error| text!["±\u{a0}", Text::metres(error)]).into(),
-            (index >= 2).then(|| Text::pressure(extreme.value, &layout.fluid)).into(),
+            (index >= 2).then(|| Text::gauge(extreme.value, &layout.fluid)).into(),
             Text::place(&extreme.location),
             Text::seconds(extreme.time_s),
         ]
@@ -286,7 +346,7 @@ pub(crate) fn firings(summary: &Summary) -> Table {
     const SHOWN: usize = 500;
     let rows = summary.firings.iter().take(SHOWN);
     let rows =
-        rows.map(|firing| vec![Text::seconds(firing.time_s), Text::message(&firing.message)]);
+        rows.map(|firing| vec![Text::seconds(firing.time_s), Text::sentence(&firing.message)]);
     let all = summary.firings.len();
     let note = (all > SHOWN)
         .then(|| text!["The first of ", count(all, "firing"), "; summary.json lists them all."]);
@@ -294,39 +354,52 @@ pub(crate) fn firings(summary: &Summary) -> Table {
         .with_note(note)
 }
 
-pub(crate) fn breaches(summary: &Summary) -> [Table; 2] {
-    let verdict = &summary.verdict;
-    let table = |id, caption: &str, names: [&str; 2], worst: &[Breach], all: usize| {
-        let rows = worst.iter().map(|breach| {
-            let excess = (breach.pressure_head_m - breach.limit_m).abs();
-            let numbers = [breach.x_m, breach.pressure_head_m, breach.limit_m, excess];
-            [Text::from(&breach.pipe)].into_iter().chain(numbers.map(Text::metres)).collect()
+/// The pipes beyond each limit: first those that the event takes there, and the worst first.
+pub(crate) fn breaches(results @ Results { layout, envelopes, .. }: &Results) -> [Table; 2] {
+    const SHOWN: usize = 20;
+    type Read = fn(&PipeVerdict) -> Option<[f64; 2]>;
+    let above: Read = |it| it.above_rating.then_some([it.x_of_max_m, it.pressure_head_max_m]);
+    let below: Read =
+        |it| it.below_lowest_allowed.then_some([it.x_of_min_m, it.pressure_head_min_m]);
+    let table = |id, caption: &str, [reached, limit]: [&str; 2], read: Read, sign: f64| {
+        let pipes = layout.pipes.iter().zip(envelopes).zip(results.verdicts());
+        let found = pipes.filter_map(|((pipe, envelope), verdict)| {
+            let [x, reached] = read(&verdict)?;
+            let limit = if sign > 0.0 { pipe.rating_m } else { pipe.lowest_allowed_m }?;
+            let steady = steady_pressure(layout, pipe, envelope.iter().find(|point| point.x == x)?);
+            let is_new = sign * (steady - limit) <= 0.0;
+            Some((is_new, &pipe.id, x, [steady, reached, limit, sign * (reached - limit)]))
         });
-        let note = (all > worst.len())
-            .then(|| text!["The worst of ", count(all, "pipe"), "; verdicts.csv lists them all."]);
-        Table::new(id, caption, &["Pipe", "At", names[0], names[1], "By"], rows).with_note(note)
+        let mut found: Vec<_> = found.collect();
+        found.sort_by(|a, b| b.0.cmp(&a.0).then(b.3[3].total_cmp(&a.3[3])));
+        let rows = found.iter().take(SHOWN).map(|&(_, id, x, pressures)| {
+            [id.into(), Text::metres(x)].into_iter().chain(pressures.map(Text::pressure)).collect()
+        });
+        let note = (found.len() > SHOWN).then(|| {
+            let order = ", first those that the event takes there; verdicts.csv lists them all.";
+            text!["The worst of ", count(found.len(), "pipe"), order]
+        });
+        let head = ["Pipe", "At", "Steady pressure", reached, limit, "By"];
+        Table::new(id, caption, &head, rows).with_note(note)
     };
+    let low = "Pipes below their lowest allowed pressure.";
     [
         table(
             "above-rating",
             "Pipes above their rating.",
             ["Highest pressure", "Rating"],
-            &verdict.above_rating,
-            verdict.pipes_above_rating,
+            above,
+            1.0,
         ),
-        table(
-            "below-lowest",
-            "Pipes below their lowest allowed pressure.",
-            ["Lowest pressure", "Lowest allowed"],
-            &verdict.below_lowest_allowed,
-            verdict.pipes_below_lowest_allowed,
-        ),
+        table("below-lowest", low, ["Lowest pressure", "Lowest allowed"], below, -1.0),
     ]
 }
 
 /// The colouring of the map that shows the worst of a run.
-pub(crate) fn telling_colouring(summary: &Summary) -> &'static str {
-    if summary.verdict.pipes_above_rating > 0 {
+pub(crate) fn telling_colouring(Results { summary, layout, .. }: &Results) -> &'static str {
+    if layout.is_network() {
+        "swing"
+    } else if summary.verdict.pipes_above_rating > 0 {
         "rating"
     } else if summary.extremes.pressure_head_min.value < SUCTION {
         "lowest"

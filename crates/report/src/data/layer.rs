@@ -1,6 +1,6 @@
 //! One set of envelopes over the network.
 
-use kinepipe_results::{EnvelopePoint, Extremes, Layout, Node, Profile};
+use kinepipe_results::{EnvelopePoint, Extremes, Layout, Location, Node, Profile, Results};
 use serde::Serialize;
 
 use super::Index;
@@ -59,9 +59,10 @@ struct Causes {
     pressure_min: Indices,
 }
 
-/// Where the highest or the lowest pressure is.
+/// Where the highest or the lowest pressure is, or the largest rise or fall.
 #[derive(Serialize)]
 struct Mark {
+    name: &'static str,
     highest: bool,
     value: f64,
     #[serde(flatten)]
@@ -134,13 +135,29 @@ impl Layer {
 
     /// Marks the highest and the lowest pressure on the map.
     pub(crate) fn with_marks(self, extremes: &Extremes, layout: &Layout) -> Self {
-        let both = [(true, &extremes.pressure_head_max), (false, &extremes.pressure_head_min)];
-        let marks = both.into_iter().filter_map(|(highest, extreme)| {
-            Some(Mark {
-                highest,
-                value: extreme.value,
-                place: Index::of(&extreme.location, layout)?,
-            })
+        let [.., highest, lowest] = extremes.each();
+        let both = [highest, lowest].map(|extreme| (extreme.value, &extreme.location));
+        self.marked(["Highest", "Lowest"], both, layout)
+    }
+
+    /// The same, or on a network the largest rise and fall.
+    pub(crate) fn with_marks_of(self, results: &Results, layout: &Layout) -> Self {
+        let Some(surges) = results.surges().filter(|_| results.layout.is_network()) else {
+            return self.with_marks(&results.summary.extremes, layout);
+        };
+        let both = surges.each_ref().map(|surge| (surge.head_m, &surge.location));
+        self.marked(["Largest rise", "Largest fall"], both, layout)
+    }
+
+    fn marked(
+        self,
+        names: [&'static str; 2],
+        both: [(f64, &Location); 2],
+        layout: &Layout,
+    ) -> Self {
+        let marks = [0, 1].into_iter().filter_map(|at| {
+            let (value, place) = (both[at].0, Index::of(both[at].1, layout)?);
+            Some(Mark { name: names[at], highest: at == 0, value, place })
         });
         Self { marks: marks.collect(), ..self }
     }

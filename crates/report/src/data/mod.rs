@@ -6,15 +6,21 @@ mod network;
 mod packed;
 mod scenarios;
 
+use std::collections::BTreeMap;
+
 use kinepipe_results::{Frame, Layout, Leg, Profile};
 use serde::Serialize;
 
-pub(crate) use charts::{Chart, Line, SAMPLES, Section, charts_of_run, describe, outline};
+pub(crate) use charts::{
+    Chart, Line, SAMPLES, Section, charts_of_run, describe, outline, side, unit_of,
+};
 pub(crate) use layer::Layer;
 pub(crate) use network::Index;
 use network::Network;
 use packed::{Floats, Indices};
 pub(crate) use scenarios::Scenarios;
+
+use crate::content::Voice;
 
 /// What `assets/data.js` reads.
 #[derive(Serialize)]
@@ -22,6 +28,7 @@ pub(crate) use scenarios::Scenarios;
 pub(crate) struct Data<'a> {
     specific_weight: f64,
     vapour_head: f64,
+    units: BTreeMap<String, [(String, f64, Option<usize>); 2]>,
     network: Network<'a>,
     pub routes: Vec<Route<'a>>,
     pub layers: Vec<Layer>,
@@ -98,6 +105,7 @@ impl<'a> Data<'a> {
         Self {
             specific_weight: layout.fluid.density_kg_m3 * layout.fluid.gravity_m_s2,
             vapour_head: layout.fluid.vapour_head_m,
+            units: BTreeMap::new(),
             network: Network::new(layout),
             routes: profiles.iter().filter(|profile| !profile.legs.is_empty()).map(route).collect(),
             layers: Vec::new(),
@@ -105,6 +113,13 @@ impl<'a> Data<'a> {
             scenarios: None,
             rated: layout.pipes.iter().any(|pipe| pipe.rating_m.is_some()),
         }
+    }
+
+    /// Says how the scripts are to show each unit that they meet.
+    pub(crate) fn add_units(&mut self, voice: &Voice) {
+        let common = ["m", "pressure", "Pa", "diameter", "m/s", "m3/s", "m3"];
+        let charted = self.charts.iter().map(|chart| chart.unit.as_str());
+        self.units = voice.table(common.into_iter().chain(charted));
     }
 
     /// Whether any route shows the water inside its pipes.

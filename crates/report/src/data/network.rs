@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use kinepipe_results::{Device, Layout, Location, Node, Pipe};
+use kinepipe_results::{Column, Device, Layout, Location, Node, Pipe, Probe};
 use serde::Serialize;
 
 use super::packed::{Floats, Indices};
@@ -118,6 +118,16 @@ pub(crate) enum Index {
 }
 
 impl Index {
+    /// Where a column is read, which may be the far side of its probe's device.
+    pub(crate) fn of_column(probe: &Probe, column: &Column, layout: &Layout) -> Option<Self> {
+        let device =
+            layout.devices.iter().find(|it| Some(&it.id) == probe.location.device.as_ref());
+        match device.and_then(|device| device.to).filter(|_| super::side(column).1) {
+            Some(node) => Some(Self::Node { node }),
+            None => Self::of(&probe.location, layout),
+        }
+    }
+
     pub(crate) fn of(location: &Location, layout: &Layout) -> Option<Self> {
         if let Some(id) = &location.device {
             let device = layout.devices.iter().find(|device| device.id == *id)?;
