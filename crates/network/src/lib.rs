@@ -1,5 +1,6 @@
 //! A network of pipes and devices: its steady state, its grid, and the time loop.
 
+mod bend;
 mod control;
 mod device;
 mod error;
@@ -17,6 +18,7 @@ mod system;
 mod tangent;
 mod transient;
 
+pub use bend::{Bend, Opening};
 pub use error::{Error, Finding, Subject, Warning};
 pub use kinepipe_kinetic_scheme::mixed::MixedScheme;
 pub use outcome::{Cavitation, Extreme, NodeEnvelope, Outcome, Plan, SteadyState};

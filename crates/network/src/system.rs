@@ -6,7 +6,7 @@ use kinepipe_kinetic_scheme::mixed::MixedScheme;
 use kinepipe_model::Conduit;
 use kinepipe_plugin::{DeviceType, Fluid, Kind, Parameters, Table, Value};
 
-use crate::{Error, Subject};
+use crate::{Bend, Error, Subject};
 
 /// What is simulated. Nodes, pipes and devices refer to each other by index.
 ///
@@ -27,6 +27,8 @@ pub struct System {
     pub controls: Controls,
     /// What the controls read, in the order that they count their readings.
     pub watched: Vec<Gauge>,
+    /// The fittings whose thrust is read.
+    pub bends: Vec<Bend>,
 }
 
 impl System {
@@ -167,6 +169,10 @@ pub enum Gauge {
     ///
     /// It is minus the rate of change of the water's momentum, so positive towards the pipe's `to`.
     Force(usize, f64, f64),
+    /// The same, times the cosine between the run and an axis, N.
+    ForceComponent(usize, f64, f64, f64),
+    /// The thrust on one of [`System::bends`] along the axis 0, 1 or 2, or else its size, N.
+    Thrust(usize, Option<usize>),
     /// The piezometric level in a pipe of mixed flow, at a distance along it, m.
     Level(usize, f64),
     /// The depth across such a pipe, m.

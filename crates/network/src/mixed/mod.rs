@@ -95,7 +95,10 @@ impl Mixed<'_> {
                     && is_air_valve(placed);
                 *is_vent.then(|| self.pipes.pocket(placed.from))?.get(output)?
             }
-            Gauge::CavityVolume(_) | Gauge::Force(..) => return None,
+            Gauge::CavityVolume(_)
+            | Gauge::Force(..)
+            | Gauge::ForceComponent(..)
+            | Gauge::Thrust(..) => return None,
         })
     }
 }

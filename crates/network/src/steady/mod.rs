@@ -92,7 +92,19 @@ impl SteadyState {
                 };
                 level - if matches!(gauge, Gauge::Depth(..)) { floor } else { 0.0 }
             }
-            Gauge::CavityVolume(_) | Gauge::Force(..) | Gauge::AirPressureHead(..) => 0.0,
+            Gauge::Thrust(bend, axis) => {
+                let mut fault = Ok(());
+                let thrust = system.bends[bend].thrust(system, axis, |place| {
+                    let head = self.head(system, place).map_err(|error| fault = Err(error));
+                    let discharge = self.discharge(place);
+                    [system.pressure_head(place, head.unwrap_or(0.0), discharge), discharge]
+                });
+                fault.map(|()| thrust)?
+            }
+            Gauge::CavityVolume(_)
+            | Gauge::Force(..)
+            | Gauge::ForceComponent(..)
+            | Gauge::AirPressureHead(..) => 0.0,
         })
     }
 

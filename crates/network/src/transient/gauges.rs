@@ -46,7 +46,9 @@ impl Gauges {
         });
         let values: Vec<_> = values.collect::<Result<_, _>>()?;
         let memory = gauges.iter().zip(&values).map(|(gauge, value)| match *gauge {
-            Gauge::Force(pipe, start, end) => steady.pipe_discharges[pipe] * (end - start).abs(),
+            Gauge::Force(pipe, start, end) | Gauge::ForceComponent(pipe, start, end, _) => {
+                steady.pipe_discharges[pipe] * (end - start).abs()
+            }
             _ => system.fluid.vapour_head().min(value - HEADROOM),
         });
         Ok(Self {
@@ -122,13 +124,26 @@ impl Gauges {
                 Gauge::Output(device, output) => {
                     (state.nodes.device(device).map_or(0.0, |device| device.0.outputs[output]), 0.0)
                 }
-                Gauge::Force(pipe, start, end) => {
+                Gauge::Thrust(bend, axis) => {
+                    let floor =
+                        if state.cavitation { system.fluid.vapour_head() } else { f64::MIN };
+                    let mut lead = 0.0_f64;
+                    let thrust = system.bends[bend].thrust(system, axis, |place| {
+                        let Reading { head, discharge, lead: own, .. } = read(place);
+                        lead = lead.max(own);
+                        [system.pressure_head(place, head, discharge).max(floor), discharge]
+                    });
+                    (thrust, lead)
+                }
+                Gauge::Force(pipe, start, end) | Gauge::ForceComponent(pipe, start, end, _) => {
+                    let cosine =
+                        if let Gauge::ForceComponent(.., cosine) = *gauge { cosine } else { 1.0 };
                     let (pipes, own) = state.groups.of(pipe);
                     let before = std::mem::replace(
                         memory,
                         pipes.momentum(own, start.min(end), start.max(end)),
                     );
-                    (system.fluid.density * (before - *memory) / time_step, 0.0)
+                    (cosine * system.fluid.density * (before - *memory) / time_step, 0.0)
                 }
             };
             if let Some(earlier) = self.earlier.get_mut(index) {
