@@ -4,6 +4,7 @@
 mod encodings;
 pub mod error;
 pub mod limits;
+pub mod memory;
 pub mod source;
 pub mod suggest;
 pub mod text;

@@ -38,12 +38,19 @@ pub struct Decoded {
 
 /// Reads a file of at most `limit` bytes.
 pub fn read_within(path: &Path, limit: u64) -> Result<Decoded, InputError> {
+    decode(read_bytes(path, limit)?).map_err(|error| error.in_file(path.display()))
+}
+
+/// The bytes of a file that has at most `limit` of them.
+pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
     let (file, size) = open(path, limit)?;
     // A pipe or a device reports no size, so the read is bounded too.
     let mut bytes = Vec::with_capacity(size as usize + 1);
     file.take(limit + 1).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
-    let decoded = if bytes.len() as u64 > limit { Err(too_large(limit)) } else { decode(bytes) };
-    decoded.map_err(|error| error.in_file(path.display()))
+    if bytes.len() as u64 > limit {
+        return Err(too_large(limit).in_file(path.display()));
+    }
+    Ok(bytes)
 }
 
 /// The file and its size, if that is within `limit`.
@@ -78,11 +85,18 @@ pub fn too_large(limit: u64) -> InputError {
         .with_remedy("check that it is the right file; thin out long tables")
 }
 
+/// Whether these are the bytes of a zip archive or of a compound file, as a workbook's are.
+pub fn is_archive(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
+}
+
 /// Decodes the bytes of a file.
 pub fn decode(bytes: Vec<u8>) -> Result<Decoded, InputError> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+    if is_archive(&bytes) {
         return Err(InputError::new("this is a workbook or an archive, not a text file")
-            .with_remedy("save the sheet as CSV"));
+            .with_remedy(
+                "name it where a table may stand, as { file = \"…\" }, or save it as text",
+            ));
     }
     let (text, guessed) = transcode(bytes)?;
     let text = tidy(text);

@@ -113,6 +113,8 @@ pub(crate) const WATCHED: &[(&str, (Reading, bool))] = &[
     ("discharge", (Reading::Discharge, false)),
     ("cavity_volume", (Reading::CavityVolume, false)),
 ];
+/// The keys that say where a table's pairs come from.
+pub(crate) const SOURCES: [&str; 3] = ["file", "csv", "points"];
 /// The keys that make a value a driven one.
 pub(crate) const DRIVERS: &[&str] = &["after", "controller", "actions"];
 
@@ -251,7 +253,7 @@ pub(crate) const PIPE: &[Key] = &[
     Key("from", Id, "The node at x = 0"),
     Key("to", Id, "The node at the other end"),
     Key("length", Quantity, "Length along the axis, m"),
-    Key("diameter", Varying, "The bore of a circular pipe, m"),
+    Key("diameter", Varying, "The bore of a circular pipe, m, or a size such as DN400 or 315 mm SDR 11"),
     Key("section", Defined("section"), "In place of the diameter, any shape"),
     Key("elevation", Varying, "The profile, m; straight between the nodes when absent"),
     Key("flow", Words(|| words(FLOWS)), "Whether it is always full, or may run part full"),
@@ -265,7 +267,7 @@ pub(crate) const PIPE: &[Key] = &[
     Key("friction", Defined("friction"), "The steady friction law"),
     Key("unsteady_friction", Defined("friction"), "A law added on top of the steady one"),
     Key("minor_loss", Quantity, "K in the loss K V|V| / 2g, spread along the pipe"),
-    Key("pressure_rating", WithUnit, "The highest gauge pressure allowed"),
+    Key("pressure_rating", WithUnit, "The highest gauge pressure allowed, or a class such as PN16"),
     Key("lowest_pressure", WithUnit, "The lowest gauge pressure allowed"),
     Key("opening", Defined("schedule"), "The opening of a valve at one end against time: 1 open, 0 shut"),
     Key("check_valve", AnyOf(&[Flag, Words(|| vec!["reverse"])]), "Whether flow passes one way only"),
@@ -292,7 +294,7 @@ pub(crate) const SECTION: &[Key] = &[
 
 #[rustfmt::skip]
 pub(crate) const WALL: &[Key] = &[
-    Key("thickness", Varying, "Thickness, m; absent for an unlined tunnel"),
+    Key("thickness", Varying, "Thickness, m, or a ratio such as SDR 11; absent for an unlined tunnel"),
     Key("material", Words(|| words(MATERIALS)), "Gives a typical modulus and Poisson's ratio"),
     Key("young_modulus", Varying, "Young's modulus, Pa"),
     Key("poisson_ratio", Quantity, "Poisson's ratio"),
@@ -329,7 +331,7 @@ pub(crate) const PROBE: &[Key] = &[
     Key("node", Id, "A node"),
     Key("pipe", Id, "A pipe, with `at` or `force`"),
     Key("at", Quantity, "The distance along the pipe, m"),
-    Key("force", AnyOf(&[Pair, Flag]), "The ends of a straight run, m, or true for the whole pipe"),
+    Key("force", AnyOf(&[Pair, Flag, Quantity]), "The ends of a straight run or the distance of a bend, m; or true for the whole pipe, or at a node"),
     Key("device", Id, "A device"),
     Key("enabled", Flag, "False takes the probe out"),
 ];
@@ -346,7 +348,9 @@ pub(crate) const SIGNAL: &[Key] = &[
 
 #[rustfmt::skip]
 pub(crate) const TABLE: &[Key] = &[
-    Key("csv", Text, "A CSV file"),
+    Key("file", Text, "A CSV file, or a workbook: .xlsx, .xls or .ods"),
+    Key("csv", Text, "The older name of `file`"),
+    Key("sheet", Id, "The sheet of a workbook, where several hold a table"),
     Key("points", Pairs, "In place of a file, the pairs themselves"),
     Key("unit", Text, "The unit of the values"),
     Key("x_unit", Text, "The unit of the abscissas"),

@@ -13,7 +13,7 @@ pub mod words;
 
 pub use case::{Case, NamedFile, Scenario, Sweep};
 pub use catalogue::{Catalogue, SectionType};
-pub use kinepipe_input::{InputError, limits, text};
+pub use kinepipe_input::{InputError, limits, memory, text};
 use kinepipe_input::{error, source, suggest};
 pub use kinepipe_sheet as sheet;
 pub use kinepipe_units as units;

@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 from distributed import Client
@@ -71,14 +72,21 @@ def pacer(flags):
     return Pacer
 
 
+def write_workbook(path: Path, pairs: list[tuple[float, float]]) -> None:
+    cell = "<table:table-cell office:value='{}'/>"
+    rows = "".join(f"<table:table-row>{cell * 2}</table:table-row>".format(*pair) for pair in pairs)
+    with ZipFile(path, "w") as workbook:
+        workbook.writestr("content.xml", f"<table:table table:name='Log'>{rows}</table:table>")
+
+
 def test_a_sweep_survives_the_death_of_a_worker(
     line, cluster, plugin, float_valve, tmp_path_factory
 ):
     client, victim = cluster
     flags = tmp_path_factory.mktemp("flags")
-    logs = [Path("quick.csv"), Path("slow.csv").resolve()]
-    for log, seconds in zip(logs, [0.5, 4], strict=True):
-        log.write_text(f"time (s),discharge (m3/s)\n0,1\n{seconds},0\n")
+    logs = [Path("quick.csv"), Path("slow.ods").resolve()]
+    logs[0].write_text("time (s),discharge (m3/s)\n0,1\n0.5,0\n")
+    write_workbook(logs[1], [(0, 1), (4, 0)])
     line.set("run.duration", 2.5)
     line.set("device.tank", float_valve)
     line.set("device.pacer", {"type": "pacer", "node": "gate", "scenario": 0})
@@ -86,7 +94,7 @@ def test_a_sweep_survives_the_death_of_a_worker(
         keys = {
             "device.pacer.scenario": number,
             "device.lake.head": 200 + number,
-            "device.draw.discharge": {"csv": logs[number % 2]},
+            "device.draw.discharge": {["csv", "file"][number % 2]: logs[number % 2]},
         }
         line.set(f"scenario.s{number}", keys)
     extras = {"devices": [pacer(flags)], "plugins": [plugin]}

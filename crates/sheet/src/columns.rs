@@ -72,19 +72,27 @@ impl Sheet {
         let free: Vec<_> = self.filled.iter().copied().filter(|&c| Some(c) != value).collect();
         let first = |test: &dyn Fn(usize) -> bool| free.iter().copied().find(|&c| test(c));
         let in_time = request.abscissas.measure.is_time();
+        let is_length = request.abscissas.measure.unit == "m";
+        let abscissa = match abscissa {
+            None if request.careful && is_length => self.distances(&free, request)?,
+            given => given,
+        };
+        let is_distance = |c: usize| self.headings[c].mentions(&DISTANCE_WORDS);
         let abscissa = abscissa
             .or_else(|| first(&|c| in_time && self.is_time(c) && fits(c, &request.abscissas)))
             .or_else(|| first(&|c| in_time && self.stamp(c).is_some_and(|s| s.clock.is_some())))
             .or_else(|| first(&|c| in_time && self.is_time(c)))
-            .or_else(|| first(&|c| !in_time && self.headings[c].mentions(&DISTANCE_WORDS)))
+            .or_else(|| first(&|c| !in_time && is_distance(c) && !self.holds_stations(c)))
+            .or_else(|| first(&|c| is_length && self.holds_stations(c)))
             .or_else(|| first(&|c| fits(c, &request.abscissas) && !fits(c, &request.values)))
             .or(free.first().copied())
             .unwrap_or(0);
         if let Some(value) = value {
             return Ok([abscissa, value]);
         }
-        let others: Vec<_> =
-            free.iter().copied().filter(|&c| c != abscissa && self.stamp(c).is_none()).collect();
+        let is_other =
+            |&c: &usize| c != abscissa && self.stamp(c).is_none() && !self.holds_stations(c);
+        let others: Vec<_> = free.iter().copied().filter(is_other).collect();
         let only = |test: &dyn Fn(usize) -> bool| {
             let mut passing = others.iter().copied().filter(|&column| test(column));
             passing.next().filter(|_| passing.next().is_none())
@@ -93,19 +101,32 @@ impl Sheet {
             self.headings[c].conversion(&request.values.measure, request.fluid).is_err()
                 || in_time && self.is_time(c)
         };
-        let value = only(&|_| true)
-            .or_else(|| only(&|c| self.headings[c].mentions(&[request.key])))
-            .or_else(|| only(&|c| !clashes(c)));
+        let value = only(&|_| true).or_else(|| match request.careful && request.is_profile() {
+            true => self.levels(others.iter().copied().filter(|&c| !clashes(c)), request.key),
+            false => only(&|c| self.headings[c].mentions(&[request.key])),
+        });
+        let value = value.or_else(|| only(&|c| !clashes(c)));
         value.map(|value| [abscissa, value]).ok_or_else(|| {
             if others.is_empty() {
                 return self
-                    .header_fault("the file has times but no values")
+                    .header_fault("the table has abscissas but no values")
                     .with_remedy("add them");
             }
-            let names: Vec<_> = others.iter().take(12).map(|&column| self.title(column)).collect();
-            self.header_fault(format!("{} columns could hold the values", others.len()))
-                .with_remedy(format!("choose with `column`: {}", names.join(", ")))
+            self.undecided(&others, "values", "column")
         })
+    }
+
+    /// Says that any of `columns` could hold `what`, and that `key` settles it.
+    pub(super) fn undecided(&self, columns: &[usize], what: &str, key: &str) -> InputError {
+        let lead = super::Heading::named(self.grid.texts(self.start).next().unwrap_or_default().1);
+        if lead.mentions(&DISTANCE_WORDS) || lead.mentions(&TIME_WORDS) {
+            let error = InputError::new("this table runs along its rows");
+            let remedy = "copy it and paste it transposed, so that it runs down its columns";
+            return self.fault(self.start, error.with_remedy(remedy));
+        }
+        let names: Vec<_> = columns.iter().take(12).map(|&column| self.title(column)).collect();
+        self.header_fault(format!("{} columns could hold the {what}", columns.len()))
+            .with_remedy(format!("choose with `{key}`: {}", names.join(", ")))
     }
 
     /// What to call a column in a message.

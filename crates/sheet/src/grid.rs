@@ -1,22 +1,48 @@
-//! A CSV file cut into cells, whatever its separator.
+//! A sheet of a workbook, or a CSV file with any separator, cut into cells.
+
+use std::ops::Range;
 
 use super::number::{self, Decimal};
 use super::stamp::Stamp;
 use kinepipe_input::source::Source;
 use kinepipe_input::{InputError, limits};
-use kinepipe_units::Unit;
+use kinepipe_units::{Station, Unit};
 
 /// How many rows are looked at to tell the separator and the layout.
 pub(super) const SAMPLE: usize = 300;
 
 /// The trimmed cells of every row that is neither empty nor a comment.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Grid {
-    pub separator: u8,
+    /// None in a workbook.
+    pub separator: Option<u8>,
     text: String,
     /// Where each cell starts in `text`, and where the last one ends.
     cells: Vec<u32>,
+    /// In a workbook, the kind of each cell.
+    kinds: Vec<Kind>,
     rows: Vec<Row>,
+    merges: Vec<Merge>,
+}
+
+/// What a workbook knows of a cell. In a CSV file all is text.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(feature = "workbooks"), allow(dead_code))]
+pub(super) enum Kind {
+    Text,
+    /// Its decimal mark is a point, whatever that of the texts around it.
+    Number,
+    /// Such as `#REF!`.
+    Error,
+    /// A formula without its result.
+    Unsaved,
+}
+
+/// Cells that are merged into their first.
+#[derive(Debug)]
+pub(super) struct Merge {
+    pub lines: Range<usize>,
+    pub columns: Range<usize>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -25,13 +51,16 @@ struct Row {
     width: u32,
     /// Where it starts in the file.
     byte: u32,
+    /// Its place among all rows, the empty ones too.
+    line: u32,
 }
 
-/// Whether a cell holds a number, perhaps with a unit, or a date or time.
+/// Whether a cell holds a number, perhaps with a unit, or a station, a date or a time.
 pub(super) fn is_value(cell: &str) -> bool {
     let read = number::read(cell, Decimal::Point).or_else(|| number::read(cell, Decimal::Comma));
     read.is_some_and(|(_, unit)| unit.is_empty() || Unit::parse(unit).is_ok())
         || Stamp::parse(cell).is_some()
+        || Station::parse(cell).is_some()
 }
 
 impl Grid {
@@ -57,7 +86,7 @@ impl Grid {
     }
 
     fn cut(source: &Source, skip: usize, separator: u8, most: usize) -> Result<Self, InputError> {
-        let mut grid = Self { separator, text: String::new(), cells: vec![0], rows: Vec::new() };
+        let mut grid = Self { separator: Some(separator), cells: vec![0], ..Self::default() };
         let bytes = &source.text.as_bytes()[skip..];
         let refuse = |byte: usize, cause: String| source.error(source.span(byte..byte), cause);
         let mut lines = source.text[skip..].lines().take(most);
@@ -71,7 +100,7 @@ impl Grid {
         let mut reader =
             builder.has_headers(false).flexible(true).delimiter(separator).from_reader(bytes);
         let mut record = csv::StringRecord::new();
-        let mut cells = 0;
+        let (mut cells, mut line) = (0, 0);
         while grid.rows.len() < most {
             let start = reader.position().byte() as usize;
             let blank = bytes.iter().skip(start).take_while(|&&byte| byte == b'\n').count();
@@ -91,15 +120,16 @@ impl Grid {
                 return Err(refuse(byte, "a quotation mark is not closed on this row".into())
                     .with_remedy("close it or take it out"));
             }
-            grid.push(&record, byte);
+            line += 1 + blank;
+            grid.push(&record, line, byte);
         }
         Ok(grid)
     }
 
-    fn push(&mut self, record: &csv::StringRecord, byte: usize) {
+    fn push(&mut self, record: &csv::StringRecord, line: usize, byte: usize) {
         let first_cell = self.cells.len() - 1;
         let mut width = 0;
-        let spaced = self.separator == b' ';
+        let spaced = self.separator == Some(b' ');
         for cell in record.iter().filter(|cell| !spaced || !["", "#"].contains(cell)) {
             let cell = cell.trim();
             // Between spaces, a unit in brackets belongs to the name before it.
@@ -127,8 +157,33 @@ impl Grid {
         } else {
             self.cells.truncate(first_cell + 1 + width);
             let (first_cell, width) = (first_cell as u32, width as u32);
-            self.rows.push(Row { first_cell, width, byte: byte as u32 });
+            self.rows.push(Row { first_cell, width, byte: byte as u32, line: line as u32 });
         }
+    }
+
+    /// An empty grid, for the rows of a sheet.
+    #[cfg(feature = "workbooks")]
+    pub fn of_workbook(merges: Vec<Merge>) -> Self {
+        Self { cells: vec![0], merges, ..Self::default() }
+    }
+
+    /// Adds a row of a sheet, unless it is a comment.
+    #[cfg(feature = "workbooks")]
+    pub fn push_cells(&mut self, cells: &[(&str, Kind)], line: usize, byte: usize) {
+        if matches!(cells, [(text, Kind::Text)] if text.starts_with('#')) {
+            return;
+        }
+        let (first_cell, width) = (self.kinds.len() as u32, cells.len() as u32);
+        self.rows.push(Row { first_cell, width, byte: byte as u32, line: line as u32 });
+        for &(text, kind) in cells {
+            self.text += &number::narrow(text);
+            self.cells.push(self.text.len() as u32);
+            self.kinds.push(kind);
+        }
+    }
+
+    pub fn is_workbook(&self) -> bool {
+        self.separator.is_none()
     }
 
     pub fn len(&self) -> usize {
@@ -153,9 +208,36 @@ impl Grid {
         &self.text[self.cells[index] as usize..self.cells[index + 1] as usize]
     }
 
+    pub fn kind(&self, row: usize, column: usize) -> Kind {
+        let index = self.rows[row].first_cell as usize + column;
+        self.kinds.get(index).filter(|_| column < self.width(row)).map_or(Kind::Text, |kind| *kind)
+    }
+
+    /// The cells of `row` that are not empty, with their columns.
+    pub fn texts(&self, row: usize) -> impl Iterator<Item = (usize, &str)> {
+        let cells = (0..self.width(row)).map(move |column| (column, self.cell(row, column)));
+        cells.filter(|(_, cell)| !cell.is_empty())
+    }
+
+    /// Whether an empty row stands above `row`.
+    pub fn follows_gap(&self, row: usize) -> bool {
+        row > 0 && self.rows[row].line > self.rows[row - 1].line + 1
+    }
+
+    /// The columns of each merged cell that starts in `row`.
+    pub fn merges(&self, row: usize) -> impl Iterator<Item = &Range<usize>> {
+        let line = self.rows[row].line as usize;
+        self.merges.iter().filter(move |merge| merge.lines.start == line).map(|it| &it.columns)
+    }
+
+    /// Whether a cell holds a value, or a fault in the place of one.
+    pub fn holds_value(&self, row: usize, column: usize) -> bool {
+        self.kind(row, column) != Kind::Text || is_value(self.cell(row, column))
+    }
+
     /// The columns of `row` that hold values.
     pub fn values(&self, row: usize) -> impl Iterator<Item = usize> {
-        (0..self.width(row)).filter(move |&column| is_value(self.cell(row, column)))
+        (0..self.width(row)).filter(move |&column| self.holds_value(row, column))
     }
 
     fn data_rows(&self) -> usize {

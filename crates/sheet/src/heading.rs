@@ -17,6 +17,8 @@ pub(super) struct Heading {
     pub name: String,
     /// From a row of units below the names.
     pub unit_row: Option<String>,
+    /// What stands over the name in a header of two rows, as `Level (m)` does over `Invert`.
+    pub group: String,
 }
 
 pub(super) fn is_unit(cell: &str) -> bool {
@@ -26,6 +28,10 @@ pub(super) fn is_unit(cell: &str) -> bool {
 
 fn is_pure(unit: &str) -> bool {
     PURE.contains(&unit.to_lowercase().as_str())
+}
+
+fn is_level(unit: &str) -> bool {
+    Unit::parse(unit).is_ok_and(|unit| unit.is_level())
 }
 
 fn unbracketed(cell: &str) -> &str {
@@ -40,9 +46,19 @@ pub(super) fn folded(name: &str) -> String {
 }
 
 impl Heading {
+    pub fn named(name: &str) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
     /// Whether one of the name's words is among `words`.
     pub fn mentions(&self, words: &[&str]) -> bool {
         folded(self.label()).split(' ').any(|word| words.contains(&word))
+    }
+
+    /// Whether one of `words` is anywhere in the heading, in brackets or in its group.
+    pub fn says(&self, words: &[&str]) -> bool {
+        let all = folded(&format!("{} {}", self.name, self.group));
+        all.split(' ').any(|word| words.contains(&word))
     }
 
     /// The name without a unit in brackets.
@@ -73,6 +89,9 @@ impl Heading {
         let words: Vec<_> = words.filter(|word| !["per", "/"].contains(word)).collect();
         let last = words.last().copied().unwrap_or("");
         let mut endings = Vec::new();
+        let tails =
+            (2..=words.len().min(5)).rev().map(|count| words[words.len() - count..].join(" "));
+        endings.extend(tails.filter(|tail| is_level(tail)));
         if let [_, .., numerator, denominator] = words[..] {
             endings.push(format!("{numerator}/{denominator}"));
         }
@@ -95,9 +114,16 @@ impl Heading {
         endings
     }
 
+    /// A unit before a datum in brackets, as in `Elevation ft (NAVD88)`.
+    fn level_unit(&self) -> Option<String> {
+        let before = self.label().rsplit([' ', '_', ',']).next()?;
+        Some(format!("{before} {}", self.marked_unit()?)).filter(|unit| is_level(unit))
+    }
+
     /// The unit as written, if there seems to be one.
     pub fn unit(&self) -> Option<String> {
-        self.marked_unit().map(Into::into).or_else(|| self.endings().into_iter().next())
+        let marked = || self.marked_unit().map(Into::into);
+        self.level_unit().or_else(marked).or_else(|| self.endings().into_iter().next())
     }
 
     /// How to turn the column into SI, if its heading gives a unit.
@@ -106,8 +132,18 @@ impl Heading {
         measure: &Measure,
         fluid: &Fluid,
     ) -> Result<Option<Conversion>, InputError> {
-        if let Some(unit) = self.marked_unit() {
-            return if is_pure(unit) {
+        let of_group = || Self::named(&self.group).own_conversion(measure, fluid).ok().flatten();
+        Ok(self.own_conversion(measure, fluid)?.or_else(of_group))
+    }
+
+    fn own_conversion(
+        &self,
+        measure: &Measure,
+        fluid: &Fluid,
+    ) -> Result<Option<Conversion>, InputError> {
+        if let Some(unit) = self.level_unit().as_deref().or(self.marked_unit()) {
+            // `km+m` describes stations, which tell their own unit.
+            return if is_pure(unit) || unit.replace(' ', "") == "km+m" {
                 Ok(None)
             } else {
                 measure.conversion(unit, fluid).map(Some)

@@ -1,17 +1,22 @@
-//! Tables of numbers in CSV files, as spreadsheets and loggers save them.
+//! Tables of numbers in CSV files and workbooks, as surveyors, spreadsheets and loggers save them.
 
+mod body;
 mod columns;
 mod grid;
 mod heading;
+mod layout;
 mod number;
+mod numbers;
 mod pairs;
 mod stamp;
+mod survey;
 mod times;
+#[cfg_attr(not(feature = "workbooks"), path = "no_workbook.rs")]
+mod workbook;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
-use grid::{Grid, SAMPLE, is_value};
+use grid::Grid;
 use heading::Heading;
 use kinepipe_plugin::Fluid;
 pub use number::Decimal;
@@ -19,16 +24,17 @@ pub use pairs::{Pairs, Request, Wanted};
 pub use stamp::DateOrder;
 
 use kinepipe_input::source::Source;
-use kinepipe_input::{InputError, text};
+use kinepipe_input::{InputError, limits, text};
 use kinepipe_units::{Measure, Pressure};
 
-/// A table read from a CSV file, in any encoding and with any separator or decimal mark.
+/// A table from a workbook, or from a CSV file in any encoding and with any separator or decimal mark.
 ///
 /// ```
 /// use kinepipe_sheet::Sheet;
 ///
 /// let sheet = Sheet::parse("Logger 4\nTime;Flow (L/s)\n12:00:00;1,5\n12:00:30;0", "log.csv")?;
-/// assert_eq!(sheet.series(None, "m3/s", &Default::default())?, [[0.0, 0.0015], [30.0, 0.0]]);
+/// let flows = sheet.series(None, "m3/s", &Default::default())?;
+/// assert_eq!(flows.points, [[0.0, 0.0015], [30.0, 0.0]]);
 /// # Ok::<(), kinepipe_input::InputError>(())
 /// ```
 #[derive(Debug)]
@@ -44,18 +50,27 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// Reads a file.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, InputError> {
-        let path = path.as_ref();
-        Self::new(Source::new(0, path.display().to_string(), text::read(path)?))
+    /// Reads a file. Of a workbook it reads `sheet`, or else the only visible one with a table.
+    pub fn read(path: impl AsRef<Path>, sheet: Option<&str>) -> Result<Self, InputError> {
+        let bytes = text::read_bytes(path.as_ref(), limits::FILE_BYTES)?;
+        let name = path.as_ref().display().to_string();
+        if text::is_archive(&bytes) {
+            return workbook::read(&bytes, &name, sheet);
+        }
+        if sheet.is_some() {
+            let error = InputError::new("this is a text file, which has no sheets");
+            return Err(error.in_file(name).with_remedy("leave `sheet` out"));
+        }
+        let decoded = text::decode(bytes).map_err(|error| error.in_file(&name))?;
+        Self::of_text(Source::new(0, name, decoded.text))
     }
 
     /// Reads `text`. Errors call it `name`.
     pub fn parse(text: &str, name: &str) -> Result<Self, InputError> {
-        if text.len() as u64 > kinepipe_input::limits::FILE_BYTES {
-            return Err(text::too_large(kinepipe_input::limits::FILE_BYTES).in_file(name));
+        if text.len() as u64 > limits::FILE_BYTES {
+            return Err(text::too_large(limits::FILE_BYTES).in_file(name));
         }
-        Self::new(Source::new(0, name, text::tidy(text.into())))
+        Self::of_text(Source::new(0, name, text::tidy(text.into())))
     }
 
     /// The name of each column; empty where the file gives none.
@@ -81,21 +96,32 @@ impl Sheet {
         column: Option<&str>,
         unit: &str,
         fluid: &Fluid,
-    ) -> Result<Vec<[f64; 2]>, InputError> {
+    ) -> Result<Pairs, InputError> {
         let values = Wanted { column, ..Wanted::new(Measure::of(unit).pressure(Pressure::Gauge)) };
-        Ok(self.pairs(&Request::new(Wanted::new(Measure::of("s")), values, fluid))?.points)
+        self.pairs(&Request::new(Wanted::new(Measure::of("s")), values, fluid))
     }
 
-    fn new(source: Source) -> Result<Self, InputError> {
+    fn of_text(source: Source) -> Result<Self, InputError> {
         let grid = Grid::new(&source)?;
-        let Some((start, filled)) = find_numbers(&grid) else {
-            return Err(InputError::new("the file has no row with two numbers")
-                .in_file(&source.name)
-                .with_remedy("give two columns, separated by commas, semicolons or tabs"));
+        Self::new(source, grid)
+    }
+
+    fn new(source: Source, grid: Grid) -> Result<Self, InputError> {
+        let Some((start, filled)) = layout::find_numbers(&grid) else {
+            let (what, remedy) = match grid.is_workbook() {
+                true => ("sheet", "give two columns of numbers, or name another with `sheet`"),
+                false => ("file", "give two columns, separated by commas, semicolons or tabs"),
+            };
+            let error = InputError::new(format!("the {what} has no row with two numbers"));
+            return Err(error.in_file(&source.name).with_remedy(remedy));
         };
-        let width = filled.last().map_or(0, |last| last + 1);
-        let headings = find_headings(&grid, start, &filled, width);
+        let headings = layout::find_headings(&grid, start, &filled);
         Ok(Self { source, grid, start, headings, filled })
+    }
+
+    #[cfg(feature = "workbooks")]
+    fn has_several_rows(&self) -> bool {
+        (self.start + 1..self.grid.len()).any(|row| self.grid.values(row).nth(1).is_some())
     }
 
     /// An error that quotes `row`.
@@ -103,54 +129,4 @@ impl Sheet {
         let byte = self.grid.byte(row);
         error.in_file(&self.source.name).quoting(&self.source.text, byte..self.source.text.len())
     }
-}
-
-/// The first row of the table, and the columns that hold values.
-fn find_numbers(grid: &Grid) -> Option<(usize, Vec<usize>)> {
-    let sample: Vec<Vec<usize>> =
-        (0..grid.len().min(SAMPLE)).map(|row| grid.values(row).collect()).collect();
-    let mut shapes = BTreeMap::new();
-    for (row, shape) in sample.iter().enumerate().filter(|(_, shape)| shape.len() > 1) {
-        let (count, last) = shapes.entry(shape).or_insert((0, 0));
-        (*count, *last) = (*count + 1, row);
-    }
-    let (&usual, _) = shapes.iter().max_by_key(|&(_, count)| count)?;
-    let mut start = sample.iter().position(|shape| usual.iter().all(|c| shape.contains(c)))?;
-    // A damaged first row must be refused later, not passed over as a header.
-    while let Some(above) = start.checked_sub(1) {
-        let under_names = above > 0 && sample[above - 1].is_empty() && grid.width(above - 1) > 1;
-        let leads = sample[above].contains(&usual[0]);
-        let blank = grid.cell(above, usual[0]).is_empty();
-        if !(leads || (under_names || blank) && !sample[above].is_empty()) {
-            break;
-        }
-        start = above;
-    }
-    let mut filled = sample[start..].concat();
-    filled.sort_unstable();
-    filled.dedup();
-    Some((start, filled))
-}
-
-fn find_headings(grid: &Grid, start: usize, filled: &[usize], width: usize) -> Vec<Heading> {
-    let spans = |row: usize| filled.iter().filter(|&&c| !grid.cell(row, c).is_empty()).count() > 1;
-    let cells = |row: usize| filled.iter().map(move |&column| grid.cell(row, column));
-    let gives_units = |row: usize| {
-        let first = grid.cell(row, filled[0]);
-        // Here `t` is time, not tonnes.
-        first != "t"
-            && (cells(row).all(heading::is_unit) || !first.is_empty() && heading::is_unit(first))
-    };
-    let (names, units) = match start {
-        2.. if spans(start - 2) && gives_units(start - 1) && !cells(start - 2).any(is_value) => {
-            (start - 2, Some(start - 1))
-        }
-        1.. if grid.width(start - 1) > 1 => (start - 1, None),
-        _ => return vec![Heading::default(); width],
-    };
-    let heading = |column| Heading {
-        name: grid.cell(names, column).trim_start_matches(['#', ' ']).into(),
-        unit_row: units.map(|row| grid.cell(row, column).into()),
-    };
-    (0..grid.width(names).max(width)).map(heading).collect()
 }

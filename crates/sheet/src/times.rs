@@ -4,7 +4,7 @@ use super::stamp::Stamp;
 use super::{DateOrder, Decimal, Request, Sheet, number};
 use kinepipe_input::InputError;
 use kinepipe_input::error::clipped;
-use kinepipe_units::Conversion;
+use kinepipe_units::{Conversion, Station};
 
 const DAY: f64 = 86_400.0;
 
@@ -32,7 +32,10 @@ impl Sheet {
             Some("first") => first,
             Some(start) => match number::read(start, Decimal::Point) {
                 Some((number, "")) => conversion.unwrap_or(Conversion::NONE).apply(number),
-                _ => wanted.measure.read(start, request.fluid)?,
+                _ => match Station::parse(start).filter(|_| wanted.measure.unit == "m") {
+                    Some(station) => wanted.measure.station(&station, conversion, request.fluid)?,
+                    None => wanted.measure.read(start, request.fluid)?,
+                },
             },
         };
         abscissas.iter_mut().for_each(|abscissa| *abscissa -= origin);

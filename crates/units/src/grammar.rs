@@ -1,6 +1,6 @@
 //! Products, quotients and powers of named units, such as `s2/m5` or `m^(1/3)/s`.
 
-use super::{Datum, Unit, names};
+use super::{Datum, Unit, names, trade};
 use kinepipe_input::error::clipped;
 use kinepipe_input::{InputError, suggest};
 
@@ -17,7 +17,8 @@ pub(super) fn parse(text: &str) -> Result<Unit, InputError> {
         return Err(malformed());
     }
     let plain = plain(text);
-    let (plain, datum) = split_datum(plain.trim());
+    let level = trade::above_datum(&plain).map(|unit| (unit, Some(Datum::Survey)));
+    let (plain, datum) = level.unwrap_or_else(|| split_datum(plain.trim()));
     let mut parser = Parser { rest: plain, unknown: None };
     let unit = parser.quotient().filter(|unit| parser.rest.is_empty() && unit.factor.is_normal());
     match (unit, parser.unknown) {

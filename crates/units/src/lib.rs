@@ -3,9 +3,11 @@
 mod grammar;
 mod measure;
 mod names;
+mod trade;
 
 use kinepipe_plugin::Fluid;
 pub use measure::{Conversion, Measure, Pressure};
+pub use trade::{Station, designation};
 
 use kinepipe_input::InputError;
 
@@ -27,11 +29,13 @@ pub fn pressure_head(text: &str, fluid: &Fluid) -> Result<f64, InputError> {
     Ok(fluid.head_of(Measure::of("Pa").pressure(Pressure::Gauge).read(text, fluid)?))
 }
 
-/// What a pressure is counted from.
+/// What a pressure or a height is counted from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Datum {
     Gauge,
     Absolute,
+    /// Sea level, or a survey's own datum.
+    Survey,
 }
 
 /// A multiple of a product of powers of the SI base units.
@@ -39,7 +43,7 @@ enum Datum {
 pub struct Unit {
     factor: f64,
     dimension: names::Dimension,
-    /// Stated by units such as psig and bara.
+    /// Stated by units such as psig, bara and mAOD.
     datum: Option<Datum>,
 }
 
@@ -49,6 +53,11 @@ impl Unit {
     /// Reads a unit such as `m3/h`.
     pub fn parse(text: &str) -> Result<Self, InputError> {
         grammar::parse(text)
+    }
+
+    /// Whether it is that of a height above a datum, as `mAOD` is.
+    pub fn is_level(&self) -> bool {
+        self.datum == Some(Datum::Survey)
     }
 
     fn times(self, other: Self, power: f64) -> Self {

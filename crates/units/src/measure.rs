@@ -2,8 +2,8 @@
 
 use kinepipe_plugin::Fluid;
 
-use super::names::{LENGTH, PRESSURE, TIME};
-use super::{Datum, Unit, split_number};
+use super::names::{FOOT, LENGTH, PRESSURE, TIME};
+use super::{Datum, Station, Unit, designation, split_number};
 use kinepipe_input::InputError;
 use kinepipe_input::error::clipped;
 
@@ -45,6 +45,12 @@ pub struct Conversion {
 impl Conversion {
     /// For a number that is in SI already.
     pub const NONE: Self = Self { factor: 1.0, offset: 0.0 };
+
+    /// Whether it is from feet, or from yards or miles.
+    pub fn is_from_feet(self) -> bool {
+        let feet = self.factor / FOOT;
+        (feet - feet.round()).abs() < 1e-9 * feet
+    }
 
     /// The number in SI.
     pub fn apply(self, number: f64) -> f64 {
@@ -96,12 +102,20 @@ impl<'a> Measure<'a> {
         )))
     }
 
-    /// Reads a number followed by its unit, or a time as `h:mm` or `h:mm:ss`.
+    /// Reads a number followed by its unit, a time as `h:mm` or `h:mm:ss`, a distance as a
+    /// station, or a pressure as a class such as `PN 16`.
     pub fn read(&self, text: &str, fluid: &Fluid) -> Result<f64, InputError> {
         let text = text.trim();
         let refuse = |remedy: String| {
             Err(InputError::new(format!("`{}` is not a number", clipped(text))).with_remedy(remedy))
         };
+        if let Some(station) = Station::parse(text).filter(|_| self.unit == "m") {
+            return self.station(&station, None, fluid);
+        }
+        if let Some((bars, "")) = designation(text, "PN").filter(|_| self.is_gauge_pressure()) {
+            return Ok(1e5 * bars);
+        }
+        let names_file = |ending: &&str| text.to_lowercase().ends_with(ending);
         let value = match split_number(text) {
             Some(_) if self.unit == "s" && text.contains(':') => match hours_and_minutes(text) {
                 Some(seconds) => seconds,
@@ -114,13 +128,37 @@ impl<'a> Measure<'a> {
                 return refuse("use a decimal point, and no mark between thousands".into());
             }
             Some((number, unit)) => self.conversion(unit, fluid)?.apply(number),
-            None if text.to_lowercase().ends_with(".csv") => {
-                return refuse(format!("to read a file, write {{ csv = \"{}\" }}", clipped(text)));
+            None if [".csv", ".xlsx", ".xls", ".ods"].iter().any(names_file) => {
+                return refuse(format!("to read a file, write {{ file = \"{}\" }}", clipped(text)));
             }
             None if self.unit.is_empty() => return refuse("write a number".into()),
             None => return refuse(format!("write a number and one of {}", self.examples())),
         };
         if value.is_finite() { Ok(value) } else { refuse("write a smaller one".into()) }
+    }
+
+    /// A station in metres. `stated` is the unit of its column, if that has one.
+    pub fn station(
+        &self,
+        station: &Station,
+        stated: Option<Conversion>,
+        fluid: &Fluid,
+    ) -> Result<f64, InputError> {
+        let conversion = match stated.filter(|_| station.unit.is_empty()) {
+            Some(stated) => stated,
+            None => self.conversion(station.customary_unit(), fluid)?,
+        };
+        match conversion.factor {
+            1.0 | FOOT => Ok(conversion.apply(station.number)),
+            // In `km 1+250` the unit is that of the part before the sign.
+            1e3 if !station.in_hundreds => Ok(station.number),
+            _ => Err(InputError::new("a station such as 1+250 or 12+50 is in metres or in feet")
+                .with_remedy("give its unit as m or ft")),
+        }
+    }
+
+    fn is_gauge_pressure(&self) -> bool {
+        self.unit == "Pa" && self.pressure == Pressure::Gauge
     }
 
     /// How to turn numbers in the unit `written` into SI.
@@ -133,7 +171,7 @@ impl<'a> Measure<'a> {
         let wanted = Unit::parse(self.unit).map_err(|_| self.mismatch(written))?;
         let weight = fluid.density * fluid.gravity;
         let as_head = wanted.measures(LENGTH) && given.measures(PRESSURE);
-        let as_pressure = wanted.measures(PRESSURE) && given.measures(LENGTH);
+        let as_pressure = wanted.measures(PRESSURE) && given.measures(LENGTH) && !given.is_level();
         let scale = match self.pressure {
             _ if given.measures(wanted.dimension) => 1.0,
             Pressure::TotalHead if as_head => {

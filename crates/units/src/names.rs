@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::{Datum, Unit};
 
-const FOOT: f64 = 0.3048;
+pub(super) const FOOT: f64 = 0.3048;
 const INCH: f64 = 0.0254;
 const POUND: f64 = 0.453_592_37;
 const STANDARD_GRAVITY: f64 = 9.806_65;

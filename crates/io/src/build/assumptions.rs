@@ -78,7 +78,9 @@ impl<'a> Gathered<'a> {
         {
             self.defaults(owner, &given, friction.law.parameters());
         }
-        let lining = table.get("wall").filter(|wall| wall.get("thickness").is_some());
+        let lining = table.get("wall").filter(|wall| {
+            ["young_modulus", "material", "creep"].iter().any(|key| wall.get(key).is_some())
+        });
         let (Some(given), WaveSpeed::Wall(_)) = (lining, &pipe.conduit.wave_speed) else { return };
         for (key, statement) in [
             ("young_modulus", "the wall's `young_modulus` is that typical of its material"),

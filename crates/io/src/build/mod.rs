@@ -8,6 +8,7 @@ mod defaults;
 mod devices;
 mod fittings;
 mod fluid;
+mod forces;
 mod friction;
 mod mixed;
 mod nodes;
@@ -15,8 +16,10 @@ mod pipes;
 mod places;
 mod probes;
 mod report;
+mod route;
 mod run;
 mod section;
+mod size;
 mod wall;
 
 use std::collections::HashMap;
@@ -199,8 +202,10 @@ fn build(
     let stem = || Path::new(case.name()).file_stem().unwrap_or_default().to_string_lossy().into();
     let title = top.optional("title", Field::text)?.map_or_else(stem, String::from);
     warnings.extend(context.take_warnings());
-    let mut files: Vec<_> = sheets.borrow().keys().cloned().chain(network).collect();
+    let mut files: Vec<_> =
+        sheets.borrow().keys().map(|key| key.0.clone()).chain(network).collect();
     files.sort();
+    files.dedup();
     let study = Study {
         title,
         system: builder.system,

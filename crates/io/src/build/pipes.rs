@@ -1,13 +1,15 @@
 //! `[pipe.ID]`.
 
-use kinepipe_geometry::Axis;
+use std::sync::Arc;
+
+use kinepipe_geometry::{Axis, Circle};
 use kinepipe_model::{Conduit, WaveSpeed};
 use kinepipe_network::Pipe;
 use kinepipe_plugin::Table;
 use kinepipe_results::Finding;
 
 use super::nodes::{ELEVATION, MAP};
-use super::{Builder, friction, mixed, section, wall};
+use super::{Builder, friction, mixed, section, size, wall};
 use crate::PipeDetails;
 use crate::field::{Field, Read, shown};
 use crate::units::{Measure, Pressure};
@@ -72,16 +74,19 @@ impl Builder<'_> {
 
     fn conduit(&self, pipe: &Field, ends: [usize; 2]) -> Read<Conduit> {
         let length = length(pipe)?;
-        let mut conduit = Conduit::new(
-            self.axis(pipe, length, ends)?,
-            section::read(pipe, length, &self.catalogue.sections)?,
-        );
+        let (axis, size) = (self.axis(pipe, length, ends)?, size::read(pipe)?);
+        let section = match size.filter(|_| pipe.get("section").is_none()) {
+            Some(size) => Arc::new(Circle::Diameter(size.bore.into())),
+            None => section::read(pipe, length, &self.catalogue.sections)?,
+        };
+        let (mut conduit, thickness) =
+            (Conduit::new(axis, section), size.and_then(|it| it.thickness));
         if let Some(name) = pipe.get("pseudo_altitude") {
             conduit.pseudo_altitude =
                 name.named("pseudo-altitude", &self.catalogue.pseudo_altitudes)?.1.clone();
         }
         match pipe.one_of(&["wave_speed", "wall"])? {
-            Some(field) if field.key == "wall" => wall::read(&field, &mut conduit)?,
+            Some(field) if field.key == "wall" => wall::read(&field, thickness, &mut conduit)?,
             Some(field) => {
                 conduit.wave_speed = WaveSpeed::Given(along(&field, length, WAVE_SPEED)?)
             }

@@ -17,7 +17,10 @@ impl Builder<'_> {
                 .with_remedy("give `node`, or `pipe` and `at`, or `device`")
         })?;
         if anchor.key != "pipe" {
-            table.forbid(&["at", "force"], "without `pipe`")?;
+            table.forbid(&["at"], "without `pipe`")?;
+        }
+        if anchor.key == "device" {
+            table.forbid(&["force"], "without `pipe` or `node`")?;
         }
         Ok(anchor)
     }

@@ -3,15 +3,13 @@
 use kinepipe_network::{Gauge, Place, Settings, System};
 
 use super::{Builder, Directory, places};
-use crate::field::{Field, Read, shown};
+use crate::field::Read;
 use crate::keys::{self, Reading};
-use crate::layer::Value;
-use crate::units::Measure;
 use crate::{Column, Probe};
 
 impl Builder<'_> {
-    pub(super) fn probes(&self, tables: &Directory, settings: &Settings) -> Read<Vec<Probe>> {
-        let mut probes = Vec::new();
+    pub(super) fn probes(&mut self, tables: &Directory, settings: &Settings) -> Read<Vec<Probe>> {
+        let (mut probes, mut bends) = (Vec::new(), Vec::new());
         for (table, _) in &tables.entries {
             table.allow(keys::names(keys::PROBE))?;
             let anchor = self.anchor(table)?;
@@ -19,11 +17,7 @@ impl Builder<'_> {
                 continue;
             }
             let probe = match table.one_of(&["at", "force"])?.filter(|field| field.key == "force") {
-                Some(run) => self
-                    .pipes
-                    .index(&anchor)?
-                    .map(|pipe| self.force(table.key, pipe, &run))
-                    .transpose()?,
+                Some(force) => self.force(table.key, &anchor, &force, &mut bends)?,
                 None => {
                     self.place(table)?.map(|place| probe(&self.system, table.key, place, settings))
                 }
@@ -33,36 +27,8 @@ impl Builder<'_> {
             }
             probes.extend(probe);
         }
+        self.system.bends = bends;
         Ok(probes)
-    }
-
-    fn force(&self, id: &str, pipe: usize, run: &Field) -> Read<Probe> {
-        let axis = &self.system.pipes[pipe].conduit.axis;
-        let [start, end] = match run.value() {
-            Value::Flag(true) => [0.0, axis.length()],
-            _ => run.pair(
-                &[Measure::of("m"); 2],
-                "[start, end] along the pipe, or true for all of it",
-            )?,
-        };
-        let (start, end) = (self.within(run, pipe, start)?, self.within(run, pipe, end)?);
-        if start >= end {
-            return Err(run
-                .error("the run has no length")
-                .with_remedy("give its start, then its end"));
-        }
-        let slope = (axis.elevation(end) - axis.elevation(start)) / (end - start);
-        let off_line = |&x: &f64| {
-            let offset = axis.elevation(x) - axis.elevation(start) - slope * (x - start);
-            start < x && x < end && offset.abs() > 0.005 * (end - start)
-        };
-        if let Some(bend) = axis.bends().find(off_line) {
-            let cause =
-                format!("the run is not straight: the profile bends at {}", shown(bend, "m"));
-            return Err(run.error(cause).with_remedy("give each straight run a probe of its own"));
-        }
-        let columns = vec![column(id, "force", (Gauge::Force(pipe, start, end), "N"))];
-        Ok(Probe { id: id.into(), place: Place::Pipe(pipe, (start + end) / 2.0), columns })
     }
 }
 
@@ -104,7 +70,7 @@ pub(super) fn probe(system: &System, id: &str, place: Place, settings: &Settings
     Probe { id: id.into(), place, columns }
 }
 
-fn column(id: &str, quantity: &str, (gauge, unit): (Gauge, &str)) -> Column {
+pub(super) fn column(id: &str, quantity: &str, (gauge, unit): (Gauge, &str)) -> Column {
     let suffix: String = unit.chars().filter(char::is_ascii_alphanumeric).collect();
     let joint = if suffix.is_empty() { "" } else { "_" };
     Column {

@@ -13,7 +13,7 @@ use crate::field::{Field, Read, shown};
 use crate::keys::{self, Shape};
 use crate::units::Measure;
 
-const SIZE: Measure = Measure::of("m").within(1e-6, 1e5).usually(2e-3, 20.0);
+pub(super) const SIZE: Measure = Measure::of("m").within(1e-6, 1e5).usually(2e-3, 20.0);
 const AREA: Measure = Measure::of("m2").within(1e-12, 1e10).usually(3e-6, 400.0);
 
 pub(super) fn read(pipe: &Field, length: f64, added: &[SectionType]) -> Read<Arc<dyn Section>> {

@@ -12,23 +12,23 @@ use crate::units::Measure;
 
 const MODULUS: Measure = Measure::of("Pa").bare().within(1e4, 1e30).usually(1e7, 1e12);
 const POISSON: Measure = Measure::of("").within(0.0, 0.5);
-const THICKNESS: Measure = Measure::of("m").within(1e-6, 1e4);
+pub(super) const THICKNESS: Measure = Measure::of("m").within(1e-6, 1e4);
 const ELEMENT: [Measure; 2] =
     [Measure::of("s").within(1e-9, 1e12), Measure::of("1/Pa").within(0.0, 1e-4).usually(0.0, 1e-7)];
 
 /// More Kelvin-Voigt elements than any fit has; each costs memory in every cell.
 const MOST_ELEMENTS: usize = 20;
 
-/// Gives `conduit` its wave speed, and its creep.
-pub(super) fn read(field: &Field, conduit: &mut Conduit) -> Read<()> {
+/// Gives `conduit` its wave speed, and its creep. The pipe's size may have given its `thickness`.
+pub(super) fn read(field: &Field, thickness: Option<f64>, conduit: &mut Conduit) -> Read<()> {
     field.allow(keys::names(keys::WALL))?;
     let rock = field.optional("rock", rock_shear_modulus)?;
-    let mut wall = if rock.is_some() && field.get("thickness").is_none() {
+    let mut wall = if rock.is_some() && thickness.is_none() && field.get("thickness").is_none() {
         let lining: Vec<_> = keys::names(keys::WALL).filter(|&key| key != "rock").collect();
         field.forbid(&lining, "in an unlined tunnel, which has no `thickness`")?;
         Wall::thin(0.0.into(), 1.0.into())
     } else {
-        lining(field, conduit)?
+        lining(field, thickness, conduit)?
     };
     wall.rock_shear_modulus = rock.unwrap_or(0.0);
     let elements = field.optional("creep", |creep| elements(creep, field))?.unwrap_or_default();
@@ -48,10 +48,13 @@ pub(super) fn read(field: &Field, conduit: &mut Conduit) -> Read<()> {
     Ok(())
 }
 
-fn lining(field: &Field, conduit: &Conduit) -> Read<Wall> {
+fn lining(field: &Field, thickness: Option<f64>, conduit: &Conduit) -> Read<Wall> {
     let (length, bore) = (conduit.length(), conduit.section.at(0.0).equivalent_diameter());
-    let thickness = THICKNESS.usually(bore / 1000.0, bore);
-    let thickness = along(&field.require("thickness", "\"8 mm\"")?, length, thickness)?;
+    let measure = THICKNESS.usually(bore / 1000.0, bore);
+    let thickness = match thickness {
+        Some(thickness) => thickness.into(),
+        None => along(&field.require("thickness", "\"8 mm\"")?, length, measure)?,
+    };
     let plastic = field.get("creep").and_then(|creep| creep.choice(keys::PLASTICS).ok());
     let material = field.optional("material", |material| material.choice(keys::MATERIALS))?;
     let material = material.or(plastic.map(|(material, _)| material));

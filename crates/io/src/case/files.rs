@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::Case;
 use crate::layer::{Item, Map, Value, parse};
 
-/// A network, its runoff or a CSV file that a case names.
+/// A network, its runoff, a CSV file or a workbook that a case names.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NamedFile {
@@ -54,8 +54,9 @@ fn collect_table<'a>(table: &'a Map, top: bool, names: &mut BTreeSet<&'a str>) {
             entry.key.contains(key) && parse::dotted(&entry.key).is_ok_and(is_last)
         };
         let is_text = !matches!(entry.item.value, Value::Map(_));
-        let is_path =
-            top && entry.key == "network" || ends_in("csv") || is_text && ends_in("runoff");
+        let is_path = top && entry.key == "network"
+            || ends_in("csv")
+            || is_text && (ends_in("file") || ends_in("runoff"));
         match (&*entry.key, &entry.item.value) {
             ("sweep", Value::Map(sweep)) if top => collect_table(sweep, true, names),
             ("scenario", Value::Map(scenarios)) if top => {

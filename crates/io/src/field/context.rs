@@ -40,8 +40,8 @@ impl Origins {
     }
 }
 
-/// The CSV files of a case. Each is read once, however many keys and trials need it.
-pub(crate) type Sheets = Rc<RefCell<HashMap<PathBuf, Rc<Sheet>>>>;
+/// The tables of a case, by file and sheet. Each is read once, however many keys and trials need it.
+pub(crate) type Sheets = Rc<RefCell<HashMap<(PathBuf, Option<String>), Rc<Sheet>>>>;
 
 /// The surroundings of a key, and what has been gathered so far.
 pub(crate) struct Context<'a> {

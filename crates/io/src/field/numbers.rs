@@ -1,8 +1,9 @@
 //! Single numbers, with their units and limits.
 
 use super::{Field, Read};
+use crate::InputError;
 use crate::layer::Value;
-use crate::units::{Conversion, Measure};
+use crate::units::{Conversion, Measure, designation};
 
 /// A number as a message shows it.
 pub(crate) fn shown(number: f64, unit: &str) -> String {
@@ -72,15 +73,37 @@ impl<'a> Field<'a> {
             (Value::Number(number), Some(conversion)) => Ok(conversion.apply(*number)),
             (Value::Number(number), None) if self.is_imported() => Ok(*number),
             (Value::Number(number), None) => measure.unitless(*number),
-            (Value::Text(text), _) => measure.read(text, &self.context.fluid),
+            (Value::Text(text), _) => self.quantity(text, measure),
             _ if measure.unit.is_empty() => return Err(self.expected("a number")),
             _ => return Err(self.expected("a number, or a string with its unit")),
         };
         number.map_err(|error| self.adopt(error))
     }
 
+    /// A number with its unit. A diameter may also be a nominal size, which is then said.
+    fn quantity(&self, text: &str, measure: &Measure) -> Read<f64> {
+        let keys = [self.key, self.parent.map_or("", |parent| parent.key)];
+        let key = keys[usize::from(self.key == "points")];
+        if measure.unit == "m" && key.contains("diameter") {
+            if let Some((size, "")) = designation(text, "DN") {
+                let remedy = "give the true bore if it differs, as it does in plastics";
+                self.report(
+                    "assumed",
+                    &format!("DN{size} is taken as a bore of {size} mm; {remedy}"),
+                );
+                return Ok(size / 1000.0);
+            }
+            // As a unit this would be metres above ordnance datum.
+            if text.ends_with("OD") {
+                let cause = "an outside diameter does not fit here";
+                return Err(InputError::new(cause).with_remedy("give the bore"));
+            }
+        }
+        measure.read(text, &self.context.fluid)
+    }
+
     /// Refuses values beyond the measure's limits, and warns of unusual ones.
-    pub(super) fn check_range(&self, measure: &Measure, [least, most]: [f64; 2]) -> Read<()> {
+    pub fn check_range(&self, measure: &Measure, [least, most]: [f64; 2]) -> Read<()> {
         let Measure { unit, limits: [mut low, mut high], usual, .. } = *measure;
         // Design networks hold stand-ins such as a bore of a thousandth of a millimetre.
         if self.is_imported() {

@@ -1,4 +1,4 @@
-//! Whatever may vary: a number, a list of pairs, or a CSV file.
+//! Whatever may vary: a number, a list of pairs, or a file.
 
 use std::rc::Rc;
 
@@ -66,10 +66,10 @@ impl<'a> Field<'a> {
         Ok(table)
     }
 
-    /// `{ csv = … }` or `{ points = … }`.
+    /// `{ file = … }`, its older name `csv`, or `{ points = … }`.
     pub fn table_from_source(&self, measures: [Measure; 2]) -> Read<Table> {
-        let source = self.one_of(&["csv", "points"])?;
-        let source = source.ok_or_else(|| self.missing("csv", "\"log.csv\""))?;
+        let source = self.one_of(&keys::SOURCES)?;
+        let source = source.ok_or_else(|| self.missing("file", "\"log.csv\""))?;
         // With no other key to differ in, tables that name a file at the same place are the same.
         let alone = self.table()?.entries.len() == 1;
         if let Some(table) = self.context.tables.borrow().get(&source.item().span).filter(|_| alone)
@@ -82,10 +82,11 @@ impl<'a> Field<'a> {
             })
         };
         let stated = [unit("x_unit", &measures[0])?, unit("unit", &measures[1])?];
-        let points = if source.key == "csv" {
-            self.read_csv(&source, measures, stated)?
+        let points = if source.key != "points" {
+            self.read_file(&source, measures, stated)?
         } else {
-            self.forbid(&["column", "x_column", "decimal", "dates", "start"], "without `csv`")?;
+            let of_files = ["sheet", "column", "x_column", "decimal", "dates", "start"];
+            self.forbid(&of_files, "without `file`")?;
             source.convert_pairs(&measures, stated)?
         };
         let table = self.checked_table(points, &measures)?;
@@ -95,19 +96,20 @@ impl<'a> Field<'a> {
         Ok(table)
     }
 
-    fn read_csv(
+    fn read_file(
         &self,
         file: &Field,
         measures: [Measure; 2],
         stated: [Option<Conversion>; 2],
     ) -> Read<Vec<[f64; 2]>> {
-        let path = self.context.case.locate(file.text()?);
-        let known = self.context.sheets.borrow().get(&path).cloned();
+        let name = self.optional("sheet", Field::text)?;
+        let place = (self.context.case.locate(file.text()?), name.map(String::from));
+        let known = self.context.sheets.borrow().get(&place).cloned();
         let sheet = match known {
             Some(sheet) => sheet,
-            None => Rc::new(Sheet::read(&path).map_err(|error| file.adopt(error))?),
+            None => Rc::new(Sheet::read(&place.0, name).map_err(|error| file.adopt(error))?),
         };
-        self.context.sheets.borrow_mut().insert(path, sheet.clone());
+        self.context.sheets.borrow_mut().insert(place, sheet.clone());
         let wanted = |side: usize, key: &str| -> Read<Wanted> {
             let column = self.optional(key, Field::text)?;
             Ok(Wanted { measure: measures[side], column, conversion: stated[side] })
@@ -116,6 +118,7 @@ impl<'a> Field<'a> {
             key: self.key,
             decimal: self.optional("decimal", |field| field.choice(keys::DECIMALS))?,
             dates: self.optional("dates", |field| field.choice(keys::DATE_ORDERS))?,
+            careful: file.key == "file" || self.context.case.format() > 1,
             start: self.optional("start", Field::text)?,
             ..Request::new(wanted(0, "x_column")?, wanted(1, "column")?, &self.context.fluid)
         };

@@ -24,7 +24,7 @@ pub(crate) enum Role {
     Place,
     /// Nodes, and whatever else has no rule.
     Plain,
-    /// A table that may be `{ csv = … }`.
+    /// A table that may be `{ file = … }`.
     Other,
 }
 
@@ -53,12 +53,18 @@ impl Role {
     }
 
     fn alternatives(self) -> &'static [Alternatives] {
-        const TABLE: Alternatives =
-            &[&["points"], &["csv", "column", "x_column", "decimal", "dates", "start"]];
+        const TABLE: Alternatives = &[
+            &["points"],
+            &["file", "csv", "sheet", "column", "x_column", "decimal", "dates", "start"],
+        ];
+        const FILE: Alternatives = &[&["file"], &["csv"]];
         const DRIVER: Alternatives = &[
             &["controller"],
             &["actions", "initial", "ramp_time"],
-            &["after", "delay", "points", "csv", "column", "x_column", "unit", "x_unit"],
+            &[
+                "after", "delay", "points", "file", "csv", "sheet", "column", "x_column", "unit",
+                "x_unit",
+            ],
         ];
         match self {
             Self::Trigger => &[
@@ -92,9 +98,10 @@ impl Role {
                 &[&["at"], &["force"]],
                 &[&["quantity"], &["output"], &["setting"]],
                 TABLE,
+                FILE,
                 DRIVER,
             ],
-            Self::Other => &[TABLE, DRIVER],
+            Self::Other => &[TABLE, FILE, DRIVER],
             _ => &[],
         }
     }

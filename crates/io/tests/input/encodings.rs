@@ -78,7 +78,7 @@ fn files_that_are_not_text_are_named_for_what_they_are() {
     let folder = Folder::new();
     says(
         text::read(folder.write("log.xlsx", b"PK\x03\x04\x14\0")).unwrap_err(),
-        "save the sheet as CSV",
+        "where a table may stand",
     );
     says(
         text::read(folder.write("town.net", b"<EPANET2>\x02\0\0\x07abc")).unwrap_err(),

@@ -2,6 +2,7 @@
 
 mod building;
 mod encodings;
+mod forces;
 mod layers;
 mod limits;
 mod manual;
@@ -9,5 +10,8 @@ mod mutations;
 mod refusals;
 mod sheets;
 mod support;
+mod surveys;
 mod sweeps;
+mod trade;
 mod units;
+mod workbooks;

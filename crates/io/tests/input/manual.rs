@@ -149,6 +149,7 @@ fn the_page_states_the_limits_in_force() {
             limits::TABLE_CELLS,
             limits::TABLE_LINE_BYTES
         ),
+        format!("| {} MiB; {} |", limits::UNPACKED_BYTES >> 20, limits::WORKBOOK_CELLS),
         format!("| {}; {} |", limits::OUTPUT_ROWS, limits::OUTPUT_VALUES),
         format!("| {}; {} |", Plan::MOST_CELLS, Plan::MOST_STEPS),
         format!("| {}; {} |", limits::SCENARIOS, limits::SWEPT_KEYS),

@@ -77,7 +77,7 @@ fn a_damaged_sheet_is_refused_or_a_table() {
     let clean = "Log\nDate;Time;Q (m³/h)\n31/01/2024;23:59:58;1.200,5\n01/02/2024;00:00:01,5;-3\n";
     let read = |text: &str| Sheet::parse(text, "a")?.series(None, "m3/s", &Default::default());
     let tables: Vec<_> = mutants(clean, 400).filter_map(|text| read(&text).ok()).collect();
-    assert!(tables.len() > 40 && tables.into_iter().all(|pairs| Table::new(pairs).is_ok()));
+    assert!(tables.len() > 40 && tables.into_iter().all(|pairs| Table::new(pairs.points).is_ok()));
 }
 
 #[test]

@@ -49,7 +49,7 @@ fn what_the_solver_takes_on_trust_is_refused_by_its_key() {
         ("pipe.main.unsteady_friction={ law = 'darcy', factor = 0.1 }", "count twice"),
         ("device.gate.type=turbine", "--plugin"),
         ("device.gate.opening=[[0, 1], [1, 100]]", "at most 1"),
-        ("device.gate.opening=stroke.csv", "{ csv = \"stroke.csv\" }"),
+        ("device.gate.opening=stroke.csv", "{ file = \"stroke.csv\" }"),
         ("device.gate.curve=gaet", "did you mean `gate`"),
         ("device.tank.to=end", "at one node"),
         ("device.tank.head=3 bar", "two things"),

@@ -111,6 +111,25 @@ pub fn close(found: f64, expected: f64, tolerance: f64) {
 }
 
 #[track_caller]
+pub fn same_points(found: &[[f64; 2]], expected: &[[f64; 2]]) {
+    let near = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-9 * (1.0 + b.abs());
+    let same = found.iter().flatten().zip(expected.iter().flatten()).all(near);
+    assert!(same && found.len() == expected.len(), "{found:?} is not {expected:?}");
+}
+
+/// The profile that a file gives the pipe of [`MAIN`] with these further keys, and the warnings.
+pub fn profile(file: impl AsRef<[u8]>, keys: &str) -> Result<(Vec<[f64; 2]>, String), InputError> {
+    let folder = Folder::new();
+    folder.write("section", file);
+    let set = format!("pipe.main.elevation={{ file = 'section'{keys} }}");
+    let unset = ["node.inlet.elevation.unset=true", "node.end.elevation.unset=true"];
+    let study = build(folder.case(MAIN), &[&set, unset[0], unset[1]])?;
+    let axis = &conduit(&study).axis;
+    let places = [0.0].into_iter().chain(axis.bends()).chain([axis.length()]);
+    Ok((places.map(|x| [x, axis.elevation(x)]).collect(), study.warnings.join("\n")))
+}
+
+#[track_caller]
 pub fn says(text: impl ToString, words: &str) {
     let text = text.to_string();
     assert!(text.contains(words), "no `{words}` in:\n{text}");

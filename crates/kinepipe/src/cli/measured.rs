@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use kinepipe_io::sheet::Sheet;
+use kinepipe_io::sheet::{Pairs, Sheet};
+use kinepipe_io::units::Unit;
 use kinepipe_plugin::Fluid;
 use kinepipe_report::{Comparison, Measurement};
 use kinepipe_results::{Column, FluidProperties, Layout};
@@ -16,13 +17,16 @@ use crate::fit::Observed;
 #[derive(Args)]
 #[command(next_help_heading = "Measured traces")]
 pub(super) struct Measured {
-    /// A CSV of times and values; repeat it, with --probe, for more traces
+    /// A CSV file or a workbook of times and values; repeat it, with --probe, for more traces
     #[arg(long = "measured", value_name = "FILE", value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
     /// The probe to lay it over, with the quantity if its header does not say: gate.pressure_head
     #[arg(long = "probe", value_name = "ID[.QUANTITY]", requires = "files")]
     probes: Vec<String>,
-    /// The CSV's column, by name or by number from 1, if it has several
+    /// The workbook's sheet, if several hold a table; "" for a file that needs none
+    #[arg(long = "sheet", value_name = "NAME", requires = "files")]
+    sheets: Vec<String>,
+    /// The table's column, by name or by number from 1, if it has several
     #[arg(long = "column", value_name = "NAME", requires = "files")]
     columns: Vec<String>,
     /// Add this to the measured times
@@ -40,7 +44,9 @@ impl Measured {
 
     /// Reads each trace, for a column of one of the `layouts`. Each comes with that column's unit.
     pub fn read(&self, layouts: &[&Layout]) -> Result<Vec<(Observed, String)>, Error> {
-        for (flag, given) in [("--probe", self.probes.len()), ("--column", self.columns.len())] {
+        let lists =
+            [("--probe", &self.probes), ("--sheet", &self.sheets), ("--column", &self.columns)];
+        for (flag, given) in lists.map(|(flag, list)| (flag, list.len())) {
             if given != 0 && given != self.files.len() {
                 let cause =
                     format!("there are {given} of {flag} for {} of --measured", self.files.len());
@@ -52,18 +58,26 @@ impl Measured {
         }
         let mut traces = Vec::new();
         for (index, file) in self.files.iter().enumerate() {
-            let sheet = Sheet::read(file)?;
+            let name = self.sheets.get(index).map(String::as_str).filter(|name| !name.is_empty());
+            let sheet = Sheet::read(file, name)?;
             let heading = self.columns.get(index).map(String::as_str);
             let (column, properties) = target(layouts, self.probes.get(index), &sheet, heading)?;
             let fluid = fluid(&properties);
             let is_head =
                 matches!(column.quantity.trim_end_matches("_to"), "head" | "pressure_head");
+            if column.quantity.contains("pressure_head") && is_level(&sheet, heading) {
+                let cause =
+                    format!("{} holds levels above a datum, not pressure heads", file.display());
+                return Err(Error::refusal(cause, "give --probe the quantity `head`"));
+            }
             if self.absolute && !is_head {
                 let cause = format!("--absolute does not apply to `{}`", column.name);
                 return Err(Error::refusal(cause, "compare that trace in a command of its own"));
             }
             let datum = if self.absolute { fluid.head_of(fluid.atmospheric_pressure) } else { 0.0 };
-            let mut samples = sheet.series(heading, &column.unit, &fluid)?;
+            let Pairs { points: mut samples, notes, .. } =
+                sheet.series(heading, &column.unit, &fluid)?;
+            notes.iter().for_each(|note| tracing::warn!("{note}"));
             for [time, value] in &mut samples {
                 (*time, *value) = (*time + self.time_shift.unwrap_or(0.0), *value - datum);
             }
@@ -139,7 +153,7 @@ fn target(
         }
     }
     let cause = match ids.contains(&wanted) {
-        true => format!("the CSV's header does not tell which quantity of `{wanted}` it holds"),
+        true => format!("the table's header does not tell which quantity of `{wanted}` it holds"),
         false => format!("no run has a probe or column `{wanted}`"),
     };
     Err(Error::refusal(cause, remedy))
@@ -153,13 +167,20 @@ fn implied_quantity(sheet: &Sheet, heading: Option<&str>) -> Option<&'static str
     let name = numbered.copied().or(heading).or(headers.last().copied())?.to_lowercase();
     let unit = sheet.unit(heading).unwrap_or_default().to_lowercase();
     let says = |words: &[&str]| words.iter().any(|word| name.contains(word) || unit.contains(word));
-    if says(&["pressure"]) || ["pa", "bar", "psi"].iter().any(|word| unit.contains(word)) {
+    if is_level(sheet, heading) {
+        Some("head")
+    } else if says(&["pressure"]) || ["pa", "bar", "psi"].iter().any(|word| unit.contains(word)) {
         Some("pressure_head")
     } else if says(&["discharge", "flow", "/s", "/h", "/min", "gpm"]) {
         Some("discharge")
     } else {
         says(&["head"]).then_some("head")
     }
+}
+
+/// Whether a column's unit is one such as `mAOD`.
+fn is_level(sheet: &Sheet, heading: Option<&str>) -> bool {
+    sheet.unit(heading).is_some_and(|unit| Unit::parse(&unit).is_ok_and(|unit| unit.is_level()))
 }
 
 fn fluid(properties: &FluidProperties) -> Fluid {

@@ -39,7 +39,7 @@ impl Wiring<'_, '_> {
             (_, "after") => {
                 field.allow(keys::names(keys::TABLE).chain(["after", "delay"]))?;
                 field
-                    .one_of(&["csv", "points"])?
+                    .one_of(&keys::SOURCES)?
                     .ok_or_else(|| field.missing("points", "[[0, 0], [2, 1]]"))?;
                 Driver::Table(
                     self.cue(field, &key)?,
