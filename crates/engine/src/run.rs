@@ -16,7 +16,8 @@ impl Engine {
     ///
     /// A run that stops part way gives [`Error::Incomplete`], which holds its results so far.
     pub fn run(&self, case: &Case, options: &RunOptions) -> Result<Results, Error> {
-        let (study, control) = (self.study(case)?, self.control(options));
+        let study = self.study(case)?;
+        let control = Control { holds_series: options.out.is_none(), ..self.control(options) };
         let writers = self.writers_of(&study)?;
         let prepared = Prepared::new(study, &control, None)?;
         let written: Vec<_> = writers.iter().flat_map(|writer| writer.files()).collect();

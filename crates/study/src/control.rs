@@ -6,6 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub struct Control {
     /// The most threads to use.
     pub threads: usize,
+    /// How many runs share the memory at once.
+    pub together: usize,
+    /// Whether the series are kept in memory, and not written as they are made.
+    pub holds_series: bool,
     /// Whether the vector kernel may be used.
     pub vector: bool,
     /// Whether to repeat the run on two finer grids.
@@ -22,7 +26,8 @@ impl Control {
     /// That of one run among `runs` that share these threads and this progress.
     pub fn for_one_of(&self, runs: usize) -> Self {
         let threads = (self.threads / runs.max(1)).max(1);
-        Self { progress: None, verify: false, threads, ..self.clone() }
+        let together = self.together * runs.min(self.threads).max(1);
+        Self { progress: None, verify: false, threads, together, ..self.clone() }
     }
 
     /// Tells of the progress.
@@ -42,6 +47,8 @@ impl Default for Control {
     fn default() -> Self {
         Self {
             threads: std::thread::available_parallelism().map_or(1, usize::from),
+            together: 1,
+            holds_series: false,
             vector: true,
             verify: false,
             foreign_types: false,

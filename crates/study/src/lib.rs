@@ -13,6 +13,7 @@ mod events;
 mod findings;
 mod frames;
 mod lively;
+mod memory;
 pub mod parallel;
 mod reactions;
 mod recording;

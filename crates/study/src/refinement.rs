@@ -130,12 +130,17 @@ impl Refinement {
             }
             let default = if resolved && ruled_out { BUDGET_AFTER_FAILING } else { BUDGET };
             let budget = acceptance.budget.unwrap_or(default);
-            let finer = rest.refined(grid, 2.0).ok();
+            let finer = rest.refined(grid, 2.0);
             let cost = finer.as_ref().map_or(f64::INFINITY, |finer| {
                 self.spent + rest.spent(finer, 2 * outcome.mixed_steps)
             });
             if cost > budget {
-                let remedy = format!("raise `run.budget` from {budget:.0e} updates");
+                let remedy = match &finer {
+                    Err(Error::Input(error)) => {
+                        format!("on a finer grid {}, so make the case smaller", error.message())
+                    }
+                    _ => format!("raise `run.budget` from {budget:.0e} updates"),
+                };
                 self.doubt = (!agrees).then(|| match resolved {
                     true => about(rest, "grid", place, None, &format!(
                         "its extremes differ by {:.2} % of their swing between the two finest \
@@ -153,7 +158,7 @@ impl Refinement {
                 return Ok(None);
             }
             self.coarser.push((grid.plan.time_step, extents.clone()));
-            return Ok(finer);
+            return finer.map(Some);
         }
         self.coarser.push((grid.plan.time_step, extents.clone()));
         rest.refined(grid, 2.0).map(Some)

@@ -19,6 +19,10 @@ pub struct AtRest {
     pub steady: SteadyState,
     /// Both as they are reported.
     pub layout: Layout,
+    /// How many runs share the memory at once.
+    pub(crate) together: usize,
+    /// Whether their series are kept there.
+    pub(crate) holds_series: bool,
 }
 
 /// A grid, and the settings that gave it.
@@ -34,7 +38,13 @@ impl AtRest {
     /// Finds the steady state.
     pub fn new(study: Study) -> Result<Self, Error> {
         let steady = steady_state(&study.system).map_err(|error| study.explain(error))?;
-        Ok(Self { layout: assemble::layout(&study, &steady), study, steady })
+        Ok(Self {
+            layout: assemble::layout(&study, &steady),
+            study,
+            steady,
+            together: 1,
+            holds_series: false,
+        })
     }
 
     pub(crate) fn grid(&self, settings: Settings) -> Result<Grid, Error> {
@@ -46,7 +56,7 @@ impl AtRest {
     pub(crate) fn refined(&self, grid: &Grid, factor: f64) -> Result<Grid, Error> {
         let mut settings = grid.settings.clone();
         settings.refinement *= factor;
-        self.grid(settings)
+        self.fitting(self.grid(settings)?)
     }
 
     /// Gives the layout's pipes the cells of `grid`.

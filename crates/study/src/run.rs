@@ -55,6 +55,7 @@ impl Prepared {
         settings.threads = control.threads;
         settings.vector &= control.vector;
         let mut rest = AtRest::new(study)?;
+        (rest.together, rest.holds_series) = (control.together, control.holds_series);
         let mut findings = findings::at_rest(&rest);
         if chooses {
             let (duration, unsettled) = duration::choose(&rest, settings.clone(), control)?;
@@ -63,6 +64,7 @@ impl Prepared {
         }
         let grid = rest.grid(settings)?;
         rest.study.check_rows(grid.settings.duration, grid.plan.output_interval)?;
+        let grid = rest.fitting(grid)?;
         if control.verify {
             verifying_grids(&rest, &grid)?;
         }
@@ -105,7 +107,7 @@ impl Prepared {
                 let mut settings = first.settings;
                 settings.mach = mach;
                 drop(solved);
-                let grid = rest.grid(settings)?;
+                let grid = rest.fitting(rest.grid(settings)?)?;
                 return Self { rest, grid, findings, stops_at_failure }.run(control, series);
             }
             seconds += solved.outcome.solve_seconds;

@@ -32,6 +32,33 @@ fn too_many_cells_steps_or_rows() {
 }
 
 #[test]
+fn a_run_that_would_not_fit_in_memory() {
+    let desk = Desk::new();
+    let grid = "--set run.cells=19000000 --set run.duration=1e-6 --set run.output_interval=1e-6";
+    refused(&desk, &format!("run line.toml {grid}"), "GB of memory, and only");
+    refused(&desk, &format!("run line.toml {}", grid.replace("19", "1") + " --verify"), "memory");
+}
+
+/// The stated size must be enough, or a run that is let through would still abort.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_run_fits_in_the_memory_that_it_asks_for() {
+    let desk = Desk::new();
+    let brief = "--set run.cells=270000 --set run.duration=1e-5 --set run.output_interval=1e-5";
+    let rich = "--set pipe.main.unsteady_friction=vardy-brown --set pipe.main.wave_speed=[[0,900],[1000,1100]]";
+    for settings in ["--set format=2", "--set format=1", rich] {
+        let run = format!("kinepipe run line.toml --threads 1 {brief} {settings}");
+        let under = |megabytes: f64| {
+            desk.shell(&format!("set -f; ulimit -d {:.0}; {run}", megabytes * 1e6 / 1024.0))
+        };
+        let refusal = under(50.0).exits(2).err;
+        let after = |words| refusal.split(words).nth(1).unwrap().split(' ').next().unwrap().parse();
+        let [needed, left]: [f64; 2] = ["about ", "only "].map(|words| after(words).unwrap());
+        under(50.0 - left + needed + 2.0).exits(0);
+    }
+}
+
+#[test]
 fn files_that_are_too_large() {
     let desk = Desk::new();
     for (name, bytes) in
