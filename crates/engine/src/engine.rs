@@ -48,7 +48,11 @@ impl Engine {
         for controller in kinepipe_boundary_conditions::controllers() {
             registry.add(controller).expect("built-in names differ");
         }
-        let writers = Writers(vec![("csv".into(), Arc::new(CsvTables))]);
+        let writers = Writers(vec![
+            ("csv".into(), Arc::new(CsvTables)),
+            #[cfg(feature = "full")]
+            ("xlsx".into(), Arc::new(kinepipe_results::Workbook)),
+        ]);
         Self {
             registry,
             writers,

@@ -11,7 +11,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{FORMAT, ResultsError, Sheet};
+use super::{FORMAT, ResultWriter, Results, ResultsError, Sheet};
 
 const SUMMARY: &str = "summary.json";
 const STAGING: &str = ".kinepipe-staging";
@@ -128,6 +128,34 @@ impl Staging {
         Ok(target)
     }
 
+    /// Puts the staged files among those of the results that are in the folder.
+    fn add(self) -> Result<(), ResultsError> {
+        let (path, stage) = (self.folder.join(SUMMARY), self.stage());
+        let mut summary: Value = read_json(&path)?;
+        if let Some(files) = summary["files"].as_array_mut() {
+            let added = self.files.iter().map(|name| Value::from(name.as_str()));
+            let added: Vec<_> = added.filter(|name| !files.contains(name)).collect();
+            files.extend(added);
+        }
+        fs::write(stage.join(SUMMARY), format!("{summary:#}\n"))
+            .map_err(ResultsError::writing(&path))?;
+        // The summary goes first: a file that it does not list would be taken for somebody else's.
+        let names = || [SUMMARY].into_iter().chain(self.files.iter().map(String::as_str));
+        let synced = names()
+            .try_for_each(|name| File::options().write(true).open(stage.join(name))?.sync_all());
+        synced.map_err(ResultsError::writing(&self.folder))?;
+        names().try_for_each(|name| {
+            let path = self.folder.join(name);
+            fs::rename(stage.join(name), &path).map_err(ResultsError::writing(&path))
+        })
+    }
+
+    /// Where a staged file will be.
+    #[cfg(feature = "workbooks")]
+    pub(super) fn destination(&self, name: &str) -> PathBuf {
+        self.folder.join(name)
+    }
+
     fn move_into(&self, target: &Path, replaces: bool) -> io::Result<()> {
         // Some file systems report a full disk only now, and a power cut must not take both results.
         for name in self.files.iter().map(String::as_str).chain([SUMMARY]).filter(|_| replaces) {
@@ -185,16 +213,18 @@ impl Drop for Staging {
 /// Adds one file, such as `report.html`, to stored results, or replaces it if it is theirs.
 pub fn add_file(folder: &Path, name: &str, contents: &str) -> Result<(), ResultsError> {
     let mut staging = Staging::begin(folder, &[name])?;
-    let mut summary: Value = read_json(&folder.join(SUMMARY))?;
-    if let Some(files) = summary["files"].as_array_mut().filter(|f| !f.contains(&name.into())) {
-        files.push(name.into());
-    }
     staging.write(name, contents)?;
-    let stage = staging.stage();
-    fs::write(stage.join(SUMMARY), format!("{summary:#}\n"))
-        .and_then(|()| fs::rename(stage.join(SUMMARY), folder.join(SUMMARY)))
-        .and_then(|()| fs::rename(stage.join(name), folder.join(name)))
-        .map_err(ResultsError::writing(&folder.join(name)))
+    staging.add()
+}
+
+/// Adds a writer's files to a stored run, so that the next run replaces or removes them.
+pub fn add_written(folder: &Path, writer: &dyn ResultWriter) -> Result<(), ResultsError> {
+    let names = writer.files();
+    let mut staging =
+        Staging::begin(folder, &names.iter().map(String::as_str).collect::<Vec<_>>())?;
+    // Read under the lock, the results cannot be those of a run that has since been replaced.
+    writer.write(&Results::open(folder)?, &mut staging)?;
+    staging.add()
 }
 
 /// Reads a folder's summary, which must be of this `kind` and of a format that we know.

@@ -28,13 +28,15 @@ mod sweep;
 mod tables;
 mod units;
 mod verdict;
+#[cfg(feature = "workbooks")]
+mod workbook;
 mod writer;
 
 use std::path::Path;
 
 pub use brief::{Assumption, Brief};
 pub use error::ResultsError;
-pub use folder::{Staging, add_file, read_summary};
+pub use folder::{Staging, add_file, add_written, read_summary};
 pub use kinepipe_input::text::printable;
 pub use layout::{Device, FluidProperties, Inputs, Layout, Node, Pipe, Probe, Setting};
 pub use outcome::{Effect, Finding, Outcome};
@@ -50,6 +52,8 @@ pub use sweep::{SweepResults, SweepSummary, WorstEnvelope, WorstExtreme, WorstPo
 pub use tables::{CsvTables, EnvelopePoint, write_steady};
 pub use units::{Shown, Units};
 pub use verdict::{Breach, PipeVerdict, Verdict};
+#[cfg(feature = "workbooks")]
+pub use workbook::Workbook;
 pub use writer::ResultWriter;
 
 /// A struct literal for the types of this crate, which other crates can only build from a default.

@@ -1,12 +1,16 @@
-//! The CSV files of a run, other than its series.
+//! The tables of a run, other than its series, and their CSV files.
 
 use std::fs::File;
 use std::path::Path;
 
-use super::{Layout, Pipe, ResultWriter, Results, ResultsError, Staging, read_sheet, sheet};
+use super::{Layout, Pipe, ResultWriter, Results, ResultsError, Sheet, Staging, read_sheet, sheet};
 
 const ENVELOPE: &str = "pipe,x_m,elevation_m,head_initial_m,head_min_m,head_max_m,\
                         pressure_head_min_m,pressure_head_max_m,cavity_volume_max_m3";
+const NODE_ENVELOPE: &str = "node,elevation_m,head_initial_m,head_min_m,head_max_m,\
+                             pressure_head_min_m,pressure_head_max_m,cavity_volume_max_m3";
+const VERDICTS: &str = "pipe,verdict,pressure_head_max_m,x_of_max_m,rating_m,\
+                        pressure_head_min_m,x_of_min_m,lowest_allowed_m,cavity_volume_max_m3";
 
 /// The extremes over a run at one place in a pipe. Heads are in metres.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -30,6 +34,30 @@ pub struct EnvelopePoint {
     pub cavity_volume_max: f64,
 }
 
+/// A field of a table.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Field<'a> {
+    Text(&'a str),
+    Number(Option<f64>),
+}
+
+/// Takes each row of a table.
+pub(super) type Rows<'a> = &'a mut dyn FnMut(&[Field]) -> Result<(), ResultsError>;
+
+/// A table, whatever file it goes to.
+pub(super) struct Table {
+    pub name: &'static str,
+    /// The names of its columns, between commas. Each ends in its unit.
+    pub header: &'static str,
+    pub rows: fn(&Results, Rows) -> Result<(), ResultsError>,
+}
+
+pub(super) const TABLES: [Table; 3] = [
+    Table { name: "envelope", header: ENVELOPE, rows: envelopes },
+    Table { name: "node-envelope", header: NODE_ENVELOPE, rows: node_envelopes },
+    Table { name: "verdicts", header: VERDICTS, rows: verdicts },
+];
+
 /// The built-in writer: the envelopes, the verdicts and the steady state as CSV.
 #[derive(Debug)]
 pub struct CsvTables;
@@ -42,10 +70,33 @@ impl ResultWriter for CsvTables {
 
     fn write(&self, results: &Results, folder: &mut Staging) -> Result<(), ResultsError> {
         write_steady(folder, &results.layout)?;
-        write_envelopes(folder, results)?;
-        write_node_envelopes(folder, &results.layout)?;
-        write_verdicts(folder, results)
+        for table in TABLES {
+            let mut sheet =
+                folder.sheet(&format!("{}.csv", table.name), table.header.split(','))?;
+            (table.rows)(results, &mut |fields| write_row(&mut sheet, fields))?;
+            sheet.finish()?;
+        }
+        Ok(())
     }
+}
+
+fn write_row(sheet: &mut Sheet, fields: &[Field]) -> Result<(), ResultsError> {
+    for field in fields {
+        match *field {
+            Field::Text(text) => sheet.text(text),
+            Field::Number(number) => sheet.number(number),
+        };
+    }
+    sheet.end_row()
+}
+
+/// A row of texts, then numbers.
+pub(super) fn row<'a>(
+    texts: &[&'a str],
+    numbers: &[impl Into<Option<f64>> + Copy],
+) -> Vec<Field<'a>> {
+    let numbers = numbers.iter().map(|&number| Field::Number(number.into()));
+    texts.iter().map(|text| Field::Text(text)).chain(numbers).collect()
 }
 
 /// Stages `steady-nodes.csv` and `steady-links.csv`.
@@ -66,17 +117,23 @@ pub fn write_steady(staging: &mut Staging, layout: &Layout) -> Result<(), Result
     sheet.finish().map(drop)
 }
 
-fn write_envelopes(staging: &mut Staging, results: &Results) -> Result<(), ResultsError> {
-    let mut sheet = staging.sheet("envelope.csv", ENVELOPE.split(','))?;
+fn envelopes(results: &Results, rows: Rows) -> Result<(), ResultsError> {
     for (pipe, envelope) in results.layout.pipes.iter().zip(&results.envelopes) {
         for point in envelope {
-            sheet.text(&pipe.id).numbers(&[point.x, point.elevation, point.head_initial]);
-            sheet.numbers(&[point.head_min, point.head_max]);
-            sheet.numbers(&[point.pressure_head_min, point.pressure_head_max]);
-            sheet.number(point.cavity_volume_max).end_row()?;
+            let numbers = [
+                point.x,
+                point.elevation,
+                point.head_initial,
+                point.head_min,
+                point.head_max,
+                point.pressure_head_min,
+                point.pressure_head_max,
+                point.cavity_volume_max,
+            ];
+            rows(&row(&[&pipe.id], &numbers))?;
         }
     }
-    sheet.finish().map(drop)
+    Ok(())
 }
 
 pub(super) fn read_envelopes(
@@ -119,33 +176,32 @@ fn is_whole(pipe: &Pipe, envelope: &[EnvelopePoint]) -> bool {
     matches!(envelope, [_, .., end] if end.x >= pipe.length_m * (1.0 - 1e-6))
 }
 
-fn write_node_envelopes(staging: &mut Staging, layout: &Layout) -> Result<(), ResultsError> {
-    let header = ENVELOPE.split(',').skip(2);
-    let mut sheet = staging.sheet("node-envelope.csv", std::iter::once("node").chain(header))?;
-    for node in &layout.nodes {
+fn node_envelopes(results: &Results, rows: Rows) -> Result<(), ResultsError> {
+    results.layout.nodes.iter().try_for_each(|node| {
         let (low, high, elevation) = (node.head_min_m, node.head_max_m, node.elevation_m);
-        sheet.text(&node.id).numbers(&[elevation, node.head_initial_m, low, high]);
-        sheet.numbers(&[low - elevation, high - elevation, node.cavity_volume_max_m3]).end_row()?;
-    }
-    sheet.finish().map(drop)
+        let (initial, cavity) = (node.head_initial_m, node.cavity_volume_max_m3);
+        rows(&row(
+            &[&node.id],
+            &[elevation, initial, low, high, low - elevation, high - elevation, cavity],
+        ))
+    })
 }
 
-fn write_verdicts(staging: &mut Staging, results: &Results) -> Result<(), ResultsError> {
-    let header = "pipe,verdict,pressure_head_max_m,x_of_max_m,rating_m,\
-                  pressure_head_min_m,x_of_min_m,lowest_allowed_m,cavity_volume_max_m3";
-    let mut sheet = staging.sheet("verdicts.csv", header.split(','))?;
+fn verdicts(results: &Results, rows: Rows) -> Result<(), ResultsError> {
     for (pipe, verdict) in results.layout.pipes.iter().zip(results.verdicts()) {
-        sheet.text(&pipe.id).text(match (verdict.above_rating, verdict.below_lowest_allowed) {
+        let word = match (verdict.above_rating, verdict.below_lowest_allowed) {
             (true, true) => "too high and too low",
             (true, false) => "too high",
             (false, true) => "too low",
             _ if pipe.rating_m.or(pipe.lowest_allowed_m).is_none() => "no limits",
             _ if !results.summary.complete => "incomplete",
             _ => "ok",
-        });
-        sheet.numbers(&[verdict.pressure_head_max_m, verdict.x_of_max_m]).number(pipe.rating_m);
-        sheet.numbers(&[verdict.pressure_head_min_m, verdict.x_of_min_m]);
-        sheet.number(pipe.lowest_allowed_m).number(verdict.cavity_volume_max_m3).end_row()?;
+        };
+        let high = [Some(verdict.pressure_head_max_m), Some(verdict.x_of_max_m), pipe.rating_m];
+        let low =
+            [Some(verdict.pressure_head_min_m), Some(verdict.x_of_min_m), pipe.lowest_allowed_m];
+        let numbers = [&high[..], &low, &[Some(verdict.cavity_volume_max_m3)]].concat();
+        rows(&row(&[&pipe.id, word], &numbers))?;
     }
-    sheet.finish().map(drop)
+    Ok(())
 }
