@@ -1,3 +1,5 @@
+mod long_section;
+
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -9,6 +11,7 @@ use kinepipe_swmm::Swmm;
 
 use super::terminal::Terminal;
 use crate::Error;
+use long_section::LongSection;
 
 const TEMPLATES: [(&str, &str); 9] = [
     ("penstock", include_str!("../../templates/penstock.toml")),
@@ -22,6 +25,8 @@ const TEMPLATES: [(&str, &str); 9] = [
     ("tailrace", include_str!("../../templates/tailrace.toml")),
 ];
 
+const TABLES: [&str; 7] = ["xlsx", "xlsm", "xls", "ods", "csv", "tsv", "txt"];
+
 const EXAMPLES: &str = "\
 Examples:
   kinepipe new station --from rising-main
@@ -33,9 +38,11 @@ Examples:
 pub(super) struct New {
     /// The case to write, as NAME.toml
     name: PathBuf,
-    /// penstock, rising-main, hydro-plant, surge-anticipator, borehole, network, fill-main, storm-tunnel, tailrace, or an EPANET or SWMM file to build the case on
-    #[arg(long, value_name = "TEMPLATE|NETWORK.inp", default_value = "penstock")]
+    /// penstock, rising-main, hydro-plant, surge-anticipator, borehole, network, fill-main, storm-tunnel, tailrace, an EPANET or SWMM file to build the case on, or a long section in a workbook or a CSV file
+    #[arg(long, value_name = "TEMPLATE|FILE", default_value = "penstock")]
     from: PathBuf,
+    #[command(flatten)]
+    section: LongSection,
 }
 
 impl New {
@@ -48,14 +55,23 @@ impl New {
         if !has_extension(&path, "toml") {
             path.as_mut_os_string().push(".toml");
         }
+        let is_table = TABLES.iter().any(|ending| has_extension(&self.from, ending));
+        if !is_table && self.section != LongSection::default() {
+            let cause = format!("`{}` is not a long section", self.from.display());
+            return Err(Error::refusal(cause, "leave out the options that are for one"));
+        }
         let text = match TEMPLATES.iter().find(|(name, _)| self.from == Path::new(name)) {
             Some((_, text)) => (*text).to_owned(),
             None if has_extension(&self.from, "inp") => on_network(&self.from, &path)?,
+            None if is_table => self.section.rising_main(&self.from)?,
             None => {
                 let cause = format!("there is no template `{}`", self.from.display());
                 return Err(Error::refusal(
                     cause,
-                    format!("use {}, or an .inp file", TEMPLATES.map(|it| it.0).join(", ")),
+                    format!(
+                        "use {}, an .inp file, or a long section as .xlsx, .xls, .ods or .csv",
+                        TEMPLATES.map(|it| it.0).join(", ")
+                    ),
                 ));
             }
         };
@@ -71,6 +87,9 @@ impl New {
         if let Err(cause) = file.write_all(text.as_bytes()) {
             let _ = fs::remove_file(&path);
             return Err(ResultsError::writing(&path)(cause).into());
+        }
+        if is_table {
+            terminal.say("The profile is the survey's. The pipe, the pump and the water levels are examples.");
         }
         terminal.say(format!("Wrote {0}. Edit it, then: kinepipe run {0}", path.display()));
         Ok(0)

@@ -10,6 +10,7 @@ mod folder;
 mod library;
 #[cfg(unix)]
 mod limits;
+mod long_section;
 mod outcome;
 mod plugins;
 mod size;
@@ -17,3 +18,4 @@ mod support;
 mod sweep;
 mod text;
 mod verify;
+mod workbooks;
