@@ -92,7 +92,7 @@ mod tests {
             ("at 30.48 m, t = 2 s (689.476 kPa).", "at 100 ft, t = 2 s (100 psi)."),
             ("30.48 ± 0.61 m; 0.0630902 m3/s", "100 ± 2 ft; 1000 gpm"),
             ("`inertia` as 2.000 kg m2 at 1200 m/s", "`inertia` as 47.46 lb ft2 at 3937 ft/s"),
-            ("diameter = 0.3048 m; 2.832e-2 m³", "diameter = 12 in; 1 ft3"),
+            ("diameter = 0.3048 m; 2.8317e-2 m³", "diameter = 12 in; 1 ft3"),
             ("from 0 to 304.8 m, or -0.00 m", "from 0 to 1000 ft, or 0 ft"),
         ] {
             assert_eq!(units.restated(message), restated);
