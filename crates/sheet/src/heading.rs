@@ -136,6 +136,12 @@ impl Heading {
         Ok(self.own_conversion(measure, fluid)?.or_else(of_group))
     }
 
+    /// Whether its unit is told by a group, or by a datum that is not in brackets.
+    pub fn is_loosely_marked(&self) -> bool {
+        let is_bare = |unit: String| self.marked_unit().is_none() && is_level(&unit);
+        self.unit().map_or(!self.group.is_empty(), is_bare)
+    }
+
     fn own_conversion(
         &self,
         measure: &Measure,

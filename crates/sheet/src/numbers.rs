@@ -11,9 +11,18 @@ use super::{Decimal, Request, Sheet, Wanted, number};
 
 impl Sheet {
     /// The note for a named column in which we found no unit, since its name may hold one.
-    pub(super) fn taken_as_si(&self, row: usize, column: usize, wanted: &Wanted) -> Option<String> {
+    pub(super) fn taken_as_si(
+        &self,
+        row: usize,
+        column: usize,
+        wanted: &Wanted,
+        careful: bool,
+    ) -> Option<String> {
         let (heading, unit) = (&self.headings[column], wanted.measure.unit);
-        let found = matches!(heading.conversion(&wanted.measure, &Fluid::default()), Ok(Some(_)));
+        let found = heading.conversion(&wanted.measure, &Fluid::default()).ok().flatten();
+        // The first release gave the note for these too, and snapshots hold it.
+        let is_noted = !careful && found == Some(Conversion::NONE) && heading.is_loosely_marked();
+        let found = found.is_some() && !is_noted;
         let beside = self.has_unit(row, column);
         let stated = wanted.conversion.is_some() || found || beside || self.stamp(column).is_some();
         (!stated && !unit.is_empty() && !heading.name.is_empty()).then(|| {
@@ -158,8 +167,15 @@ impl Sheet {
         if let Some(decimal) = own.or_else(others) {
             return Ok(decimal);
         }
+        // Among whole numbers, a text such as 1.200 is as likely to be one more.
+        let mut numbers =
+            rows.iter().filter(|&&row| self.grid.kind(row, column) == Kind::Number).peekable();
+        let among_whole = numbers.peek().is_some()
+            && numbers.all(|&row| !self.grid.cell(row, column).contains('.'));
         match doubtful() {
-            Some(row) if self.grid.separator == Some(b';') || cell(row).contains(',') => {
+            Some(row)
+                if self.grid.separator == Some(b';') || among_whole || cell(row).contains(',') =>
+            {
                 let cause = format!(
                     "the mark in `{}` may set off decimals or thousands",
                     clipped(cell(row))

@@ -104,10 +104,10 @@ impl Sheet {
         let in_feet = self.is_in_feet(&rows, value, &request.values) == Some(true);
         self.check_survey_units(&rows, [abscissa, value], request)?;
         notes.extend(self.mistaken_column(value, request));
-        notes.extend(self.taken_as_si(rows[0], value, &request.values));
+        notes.extend(self.taken_as_si(rows[0], value, &request.values, request.careful));
         // A lone word such as `time` hides no unit.
         if folded(&self.headings[abscissa].name).contains(' ') {
-            notes.extend(self.taken_as_si(rows[0], abscissa, &request.abscissas));
+            notes.extend(self.taken_as_si(rows[0], abscissa, &request.abscissas, request.careful));
         }
         let mut points: Vec<_> = abscissas.into_iter().zip(values).map(Into::into).collect();
         let falls = |pair: &[[f64; 2]]| pair[1][0] < pair[0][0];

@@ -57,6 +57,19 @@ impl Sheet {
         let format = format.to_lowercase();
         let in_minutes =
             !format.contains("h:m") && (format.contains("m:s") || format.contains("min:s"));
+        // A spreadsheet turns a typed 1:30 into an hour and a half, whatever the header says.
+        let is_whole = |stamp: &Stamp| {
+            stamp.days.is_none()
+                && stamp.clock.is_some_and(|it| !it.short && it.seconds % 60.0 == 0.0)
+        };
+        if in_minutes && self.grid.is_workbook() && stamps.iter().all(is_whole) {
+            let cause = "the header says minutes and seconds, but the cells hold hours and minutes";
+            let remedy =
+                "give the times in seconds, or put (h:mm:ss) in the header if they are right";
+            return Err(
+                self.fault(rows[rows.len() - 1], InputError::new(cause).with_remedy(remedy))
+            );
+        }
         let start = request.start.filter(|&start| start != "first");
         if let Some(start) = start {
             let mut stamp = Stamp::parse(start).ok_or_else(|| {

@@ -61,8 +61,10 @@ impl<'a> Station<'a> {
 /// The unit in a height above a datum: `m` for `mAOD` or `AOD`, and `ft` for `ft NAVD88`.
 pub(super) fn above_datum(text: &str) -> Option<&'static str> {
     let compact: String = text.to_lowercase().chars().filter(|c| c.is_alphabetic()).collect();
-    // In small letters this is short for "modelled".
-    if compact == "mod" && !text.contains('D') || text.contains(['/', '^']) {
+    // Unless it is spelled `mOD`, this is short for "modelled".
+    if compact == "mod" && !(text.starts_with('m') && text.contains('D'))
+        || text.contains(['/', '^'])
+    {
         return None;
     }
     if METRIC_DATUMS.contains(&&*compact) {

@@ -66,7 +66,8 @@ fn a_level_that_is_not_the_axis_is_said() {
 #[test]
 fn csv_in_format_1_chooses_as_it_always_has() {
     let folder = Folder::new();
-    folder.write("a.csv", "Station,Distance,Level (m)\n4+000,0,20\n4+600,600,30\n5+200,1200,0");
+    folder.write("a.csv", "Station,Distance,Level mAOD\n4+000,0,20\n4+600,600,30\n5+200,1200,0");
     let study = build(folder.case(MAIN), &["pipe.main.elevation.csv=a.csv"]).unwrap();
     assert_eq!(conduit(&study).axis.elevation(600.0), 30.0);
+    says(study.warnings.join(""), "column `Level mAOD` is read in m");
 }

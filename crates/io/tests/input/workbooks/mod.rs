@@ -85,6 +85,7 @@ fn a_fault_is_refused_with_its_sheet_and_row() {
         ("x|z\n0|1\n5|1\n=A9>#N/A|1", 4, "`#N/A`"),
         ("x|Ground|Axis\n0|3|=B2-2>0\n5|4|=B3-2>0", 2, "saved without its result"),
         ("x|z\n0|1.5\n5|1,250", 3, "decimals or thousands"),
+        ("x|z\n0|800\n5|'1.200", 3, "decimals or thousands"),
         ("|Long section (ft)\n|0|1\n|5|2", 1, "this row names one"),
     ] {
         let error = profile(workbook(&[sheet]), "").unwrap_err();
@@ -92,6 +93,12 @@ fn a_fault_is_refused_with_its_sheet_and_row() {
         says(error.file().unwrap(), "section[Sheet1]");
         assert_eq!(error.line(), Some(row), "{error}");
     }
+}
+
+#[test]
+fn minutes_and_seconds_that_became_hours_and_minutes_are_refused() {
+    let typed = workbook(&["Time (mm:ss)|Opening\n0@h:mm|1\n0.0625@h:mm|0"]);
+    says(opening(&typed, "Sheet1").unwrap_err(), "the cells hold hours and minutes");
 }
 
 #[test]
