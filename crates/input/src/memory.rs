@@ -7,6 +7,9 @@ use crate::InputError;
 /// Less than this is taken to fit, without asking the system, bytes.
 const SMALL: f64 = 16e6;
 
+/// The address space that the allocator sets aside for each thread, with its stack, bytes.
+const THREAD: f64 = 80e6;
+
 /// What one limit leaves.
 #[derive(Debug, Clone, Copy, PartialEq)]
 struct Room {
@@ -15,15 +18,15 @@ struct Room {
     words: &'static str,
 }
 
-/// Refuses `what`, which needs so many `bytes`, unless `together` of them fit at once.
+/// Refuses `what`, which needs so many `bytes` and `threads`, unless `together` of them fit at once.
 ///
 /// The error has a remedy only if one alone would fit.
-pub fn ensure(what: &str, bytes: f64, together: usize) -> Result<(), InputError> {
+pub fn ensure(what: &str, bytes: f64, threads: usize, together: usize) -> Result<(), InputError> {
     if bytes < SMALL {
         return Ok(());
     }
     let read = |path: &Path| std::fs::read_to_string(path).unwrap_or_default();
-    let Some(Room { bytes: room, words }) = room(&read) else { return Ok(()) };
+    let Some(Room { bytes: room, words }) = room(&read, threads) else { return Ok(()) };
     let needs = format!("{what} would need about {} of memory", size(bytes));
     if bytes > room {
         return Err(InputError::new(format!("{needs}, and only {} {words}", size(room))));
@@ -42,15 +45,20 @@ fn size(bytes: f64) -> String {
 }
 
 /// The tightest of Linux's limits. Other systems have none of these files.
-fn room(read: &dyn Fn(&Path) -> String) -> Option<Room> {
+fn room(read: &dyn Fn(&Path) -> String, threads: usize) -> Option<Room> {
     let [machine, limits, status, groups] =
         ["meminfo", "self/limits", "self/status", "self/cgroup"]
             .map(|name| read(&Path::new("/proc").join(name)));
     let swap = kilobytes(&machine, "SwapFree:").unwrap_or(0.0);
     let under = |limit, used| Some(number(&limits, limit)? - kilobytes(&status, used)?);
+    // One more thread watches the progress.
+    let set_aside = THREAD * (threads + 1) as f64;
     let own = [
         (kilobytes(&machine, "MemAvailable:").map(|free| free + swap), "is free"),
-        (under("Max address space", "VmSize:"), "is left under `ulimit -v`"),
+        (
+            under("Max address space", "VmSize:").map(|left| left - set_aside),
+            "is left under `ulimit -v` beside its threads",
+        ),
         (under("Max data size", "VmData:"), "is left under `ulimit -d`"),
     ];
     let groups =
@@ -104,14 +112,14 @@ mod tests {
         let read = |path: &Path| {
             files.iter().find(|file| Path::new(file.0) == path).map_or("", |file| file.1).to_owned()
         };
-        room(&read).map(|room| room.bytes)
+        room(&read, 1).map(|room| room.bytes)
     }
 
     #[test]
     fn the_tightest_limit_holds() {
         assert_eq!(left(&[]), None);
         assert_eq!(left(&[MACHINE]), Some(10_240_000.0));
-        let limits = "Max data size  unlimited  unlimited\nMax address space  3000000  unlimited";
+        let limits = "Max data size  unlimited  unlimited\nMax address space  163000000  unlimited";
         let status = ("/proc/self/status", "VmSize:\t1000 kB\nVmData:\t10 kB");
         assert_eq!(left(&[MACHINE, ("/proc/self/limits", limits), status]), Some(1_976_000.0));
     }

@@ -1,7 +1,7 @@
 //! The memory that a run takes, and the refusal of one that would not fit.
 
 use kinepipe_io::memory;
-use kinepipe_network::{self as network, Pipe, Subject};
+use kinepipe_network::{self as network, Pipe, Subject, Transient};
 
 use crate::{AtRest, Error, Grid};
 
@@ -30,7 +30,8 @@ impl AtRest {
             self.holds_series || settings.format > 1 && settings.output_interval.is_none();
         let series =
             if is_held { VALUE * rows * (1 + self.study.columns().count()) as f64 } else { 0.0 };
-        let Err(error) = memory::ensure("the run", cells + series, self.together) else {
+        let threads = Transient::threads(settings, plan);
+        let Err(error) = memory::ensure("the run", cells + series, threads, self.together) else {
             return Ok(grid);
         };
         let (key, remedy) = match settings.grid {

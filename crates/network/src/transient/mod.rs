@@ -47,6 +47,11 @@ pub struct Transient<'a> {
 }
 
 impl<'a> Transient<'a> {
+    /// How many threads a run takes.
+    pub fn threads(settings: &Settings, plan: &Plan) -> usize {
+        settings.threads.min(plan.cells / CELLS_PER_THREAD).max(1)
+    }
+
     /// Lays out pipes and nodes. The recorder will get the values of `probes`, in their order.
     pub fn new(
         system: &'a System,
@@ -55,7 +60,7 @@ impl<'a> Transient<'a> {
         plan: &'a Plan,
         probes: &[Gauge],
     ) -> Result<Self, Error> {
-        let threads = settings.threads.min(plan.cells / CELLS_PER_THREAD);
+        let threads = Self::threads(settings, plan);
         let pool = (threads > 1)
             .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok())
             .flatten();

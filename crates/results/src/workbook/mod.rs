@@ -9,8 +9,9 @@ use crate::tables::{TABLES, row};
 use crate::{Column, ResultWriter, Results, ResultsError, Staging};
 use pages::{Book, EXCEL};
 
-/// What a cell takes until the file is written, bytes.
-const CELL_BYTES: f64 = 160.0;
+/// What a row and a cell take until the file is written, bytes.
+const ROW_BYTES: usize = 600;
+const CELL_BYTES: usize = 160;
 
 /// The built-in writer of `results.xlsx`: the summary, verdicts, envelopes and series.
 #[derive(Debug)]
@@ -28,7 +29,7 @@ impl ResultWriter for Workbook {
 
     fn write(&self, results: &Results, folder: &mut Staging) -> Result<(), ResultsError> {
         let mut book = Book::new(folder.destination(Self::FILE), EXCEL);
-        memory::ensure("the workbook", CELL_BYTES * cells(results)?, 1).map_err(|error| {
+        memory::ensure("the workbook", bytes(results)?, 1, 1).map_err(|error| {
             book.fault(format!(
                 "{}; raise `run.output_interval`, or use the CSV files",
                 error.message()
@@ -55,12 +56,14 @@ impl ResultWriter for Workbook {
     }
 }
 
-/// About how many cells the workbook has.
-fn cells(results: &Results) -> Result<f64, ResultsError> {
+/// About how much memory the workbook takes.
+fn bytes(results: &Results) -> Result<f64, ResultsError> {
     let places = results.envelopes.iter().map(|envelope| envelope.len() + 1).sum::<usize>();
-    let mut cells = 9 * (places + results.layout.nodes.len());
-    results.series.for_each_row(|_, values| cells += values.len() + 1)?;
-    Ok(cells as f64)
+    let mut bytes = (ROW_BYTES + 9 * CELL_BYTES) * (places + results.layout.nodes.len());
+    results
+        .series
+        .for_each_row(|_, values| bytes += ROW_BYTES + CELL_BYTES * (values.len() + 1))?;
+    Ok(bytes as f64)
 }
 
 fn capitalised(name: &str) -> String {
