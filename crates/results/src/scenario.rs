@@ -172,14 +172,8 @@ impl ScenarioResult {
     }
 }
 
+/// A scenario keeps no cavity volumes.
 fn numbers(point: &mut EnvelopePoint) -> [&mut f64; NUMBERS] {
-    [
-        &mut point.x,
-        &mut point.elevation,
-        &mut point.head_initial,
-        &mut point.head_min,
-        &mut point.head_max,
-        &mut point.pressure_head_min,
-        &mut point.pressure_head_max,
-    ]
+    let [kept @ .., _cavity_volume] = point.columns();
+    kept
 }

@@ -34,6 +34,22 @@ pub struct EnvelopePoint {
     pub cavity_volume_max: f64,
 }
 
+impl EnvelopePoint {
+    /// Its numbers, in the order in which they are stored.
+    pub(super) fn columns(&mut self) -> [&mut f64; 8] {
+        [
+            &mut self.x,
+            &mut self.elevation,
+            &mut self.head_initial,
+            &mut self.head_min,
+            &mut self.head_max,
+            &mut self.pressure_head_min,
+            &mut self.pressure_head_max,
+            &mut self.cavity_volume_max,
+        ]
+    }
+}
+
 /// A field of a table.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Field<'a> {
@@ -119,18 +135,8 @@ pub fn write_steady(staging: &mut Staging, layout: &Layout) -> Result<(), Result
 
 fn envelopes(results: &Results, rows: Rows) -> Result<(), ResultsError> {
     for (pipe, envelope) in results.layout.pipes.iter().zip(&results.envelopes) {
-        for point in envelope {
-            let numbers = [
-                point.x,
-                point.elevation,
-                point.head_initial,
-                point.head_min,
-                point.head_max,
-                point.pressure_head_min,
-                point.pressure_head_max,
-                point.cavity_volume_max,
-            ];
-            rows(&row(&[&pipe.id], &numbers))?;
+        for mut point in envelope.iter().copied() {
+            rows(&row(&[&pipe.id], &point.columns().map(|value| *value)))?;
         }
     }
     Ok(())
@@ -147,17 +153,7 @@ pub(super) fn read_envelopes(
     read_sheet(file, path, &ENVELOPE.split(',').collect::<Vec<_>>(), |fields| {
         let pipe = indices.get(fields[0]).ok_or_else(|| format!("no pipe is `{}`", fields[0]))?;
         let mut point = EnvelopePoint::default();
-        let values = [
-            &mut point.x,
-            &mut point.elevation,
-            &mut point.head_initial,
-            &mut point.head_min,
-            &mut point.head_max,
-            &mut point.pressure_head_min,
-            &mut point.pressure_head_max,
-            &mut point.cavity_volume_max,
-        ];
-        for (value, field) in values.into_iter().zip(&fields[1..]) {
+        for (value, field) in point.columns().into_iter().zip(&fields[1..]) {
             *value = sheet::parse(field)?;
         }
         envelopes[*pipe].push(point);
