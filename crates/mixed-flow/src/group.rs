@@ -11,7 +11,7 @@ use kinepipe_kinetic_scheme::{HEADROOM, Line, Pipes, Point, Port, Reading, Remar
 use crate::air::Air;
 use crate::end::Joint;
 use crate::friction::Batch;
-use crate::reach::Reach;
+use crate::reach::{Change, Reach};
 use crate::shape::Shapes;
 use crate::start;
 
@@ -154,18 +154,13 @@ impl Group<'_> {
         }
     }
 
-    /// The longest step that would keep the last trial's changes within their limits.
-    fn allowed_step(&self, time_step: f64) -> f64 {
+    /// The largest share of its limit that a reach's change takes.
+    fn share_of_limits(&self, reach: usize, change: Change) -> f64 {
         let pressure = PRESSURE_CHANGE[usize::from(self.is_all_sealed)] / self.options.refinement;
-        let pressure = if self.has_started { pressure } else { f64::INFINITY };
-        let changes = self.reaches.iter().filter(|reach| !Self::waits(self.has_started, reach));
-        let shares = changes.map(|reach| {
-            let (change, length) = (reach.change(), reach.spacing.length);
-            let area = (change.area / AREA_CHANGE[0]).max(change.bore / AREA_CHANGE[1]);
-            let air = change.air * self.options.refinement / AIR_CHANGE;
-            (area * (length / self.usual_length).min(1.0)).max(change.pressure / pressure).max(air)
-        });
-        (time_step / shares.fold(0.0, f64::max)).max(self.acoustic_step)
+        let pressure = if self.has_started { change.pressure / pressure } else { 0.0 };
+        let area = (change.area / AREA_CHANGE[0]).max(change.bore / AREA_CHANGE[1]);
+        let length = (self.reaches[reach].spacing.length / self.usual_length).min(1.0);
+        (area * length).max(pressure).max(change.air * self.options.refinement / AIR_CHANGE)
     }
 
     fn watch_banks(&mut self, time: f64) {
@@ -262,28 +257,38 @@ impl Pipes for Group<'_> {
 impl MixedPipes for Group<'_> {
     fn revise(&mut self, step: &Step, ports: &mut [[Port; 2]]) -> Trial {
         self.iteration += 1;
-        let (has_started, mut unsolved) = (self.has_started, None);
-        for (index, (reach, ports)) in self.reaches.iter_mut().zip(&*ports).enumerate() {
-            let heads = [0, 1].map(|end| step.head(index, end));
-            if !Self::waits(has_started, reach) && !reach.revise(heads, ports, self.iteration) {
-                unsolved = Some(reach.line.index);
+        let trapped = self.air.as_ref().is_some_and(Air::is_trapped);
+        let (has_started, mut unsolved, mut share) = (self.has_started, None, 0.0_f64);
+        for (index, ports) in ports.iter_mut().enumerate() {
+            let reach = &mut self.reaches[index];
+            if Self::waits(has_started, reach) {
+                continue;
+            }
+            reach.revise([0, 1].map(|end| step.head(index, end)), ports, self.iteration);
+            match reach.settled {
+                Some(change) => share = share.max(self.share_of_limits(index, change)),
+                None => unsolved = Some(reach.line.index),
+            }
+            // A pipe that obeys its laws keeps its ports, so a late iteration costs it little.
+            if !trapped && self.reaches[index].settled.is_none() {
+                self.reaches[index].linearise(ports);
             }
         }
-        if let Some(air) = self.air.as_mut().filter(|air| air.is_trapped()) {
+        if let Some(air) = self.air.as_mut().filter(|_| trapped) {
             if !air.revise(&mut self.reaches, step.time_step) {
                 unsolved = unsolved.or(Some(self.reaches[0].line.index));
             }
             if unsolved.is_some() {
-                self.reaches.iter_mut().for_each(|reach| reach.feel_air(|cell| air.head_of(cell)));
+                for (reach, ports) in self.reaches.iter_mut().zip(ports) {
+                    reach.feel_air(|cell| air.head_of(cell));
+                    reach.linearise(ports);
+                }
             }
         }
         if let Some(pipe) = unsolved {
-            let all = self.reaches.iter_mut().zip(ports);
-            all.filter(|(reach, _)| !Self::waits(has_started, reach))
-                .for_each(|(reach, ports)| reach.linearise(ports));
             return Trial::Again(pipe);
         }
-        self.allowed_step = self.allowed_step(step.time_step);
+        self.allowed_step = (step.time_step / share).max(self.acoustic_step);
         if step.time_step <= REJECTED * self.allowed_step {
             return Trial::Solved;
         }

@@ -13,6 +13,8 @@ use crate::shape::Shapes;
 const LEAST_ENTRY: f64 = 0.02;
 /// A film that fills less than this share of the section has no say in the step.
 const FILM: f64 = 1e-3;
+/// A head that has moved by less than this has only been rounded otherwise, m.
+const STILL: f64 = 1e-12;
 /// The direction into the pipe, at each end.
 pub(crate) const INWARD: [f64; 2] = [1.0, -1.0];
 
@@ -29,6 +31,10 @@ pub(crate) struct Reach<'a> {
     rows: Vec<Row>,
     /// The last trial's [head, discharge inwards] at each end.
     solution: [[f64; 2]; 2],
+    /// The heads at which the rows were linearised.
+    row_heads: [f64; 2],
+    /// What the last trial changes, if it obeys every law and the rows are those that gave it.
+    pub settled: Option<Change>,
 }
 
 /// A cell's row after elimination: δP = `free` + `by_from` · δH_from + `by_next` · δP_next.
@@ -42,9 +48,12 @@ struct Row {
     /// What the cell stores for a metre of pressure, and what all before it take, m²/s.
     capacity: f64,
     behind: f64,
-    /// The face after the cell. The solution then puts its discharge there.
+    /// The face after the cell, and the cell's pressure at which both were linearised.
     next: Tangent,
+    base: f64,
+    /// The solution: the cell's pressure, and that face's discharge.
     pressure: f64,
+    discharge: f64,
     /// The pressure's answer to a metre more in the air.
     response: f64,
 }
@@ -100,6 +109,8 @@ impl<'a> Reach<'a> {
             rows: vec![Row::default(); count],
             points: Vec::with_capacity(count + 2),
             solution: [[0.0; 2]; 2],
+            row_heads: [0.0; 2],
+            settled: None,
             line,
             cells,
             ends,
@@ -163,7 +174,7 @@ impl<'a> Reach<'a> {
 
     /// Eliminates the cells, and gives the ports.
     pub fn linearise(&mut self, ports: &mut [Port; 2]) {
-        let [entry, exit] = self.ends.map(|end| end.trial.tangent);
+        let [entry, exit] = self.ends.each_ref().map(|end| end.trial.tangent);
         let exit = Tangent { discharge: -exit.discharge, left: exit.right, right: exit.left };
         // Into each cell in turn flows `supply` + `by_from` · δH_from − `behind` · δP.
         let Tangent { discharge: mut supply, left: mut by_from, right: mut behind } = entry;
@@ -179,6 +190,7 @@ impl<'a> Reach<'a> {
             row.free = (supply - stored - next.discharge) * inverse;
             (row.by_from, row.by_next) = (by_from * inverse, next.right * inverse);
             (row.inverse, row.capacity, row.behind, row.next) = (inverse, capacity, behind, next);
+            row.base = cell.trial.pressure;
             supply = next.discharge + next.left * row.free;
             (by_from, behind) = (next.left * row.by_from, row.by_next * (capacity + behind));
             let weight = first[2];
@@ -188,7 +200,8 @@ impl<'a> Reach<'a> {
                 weight * row.by_next,
             ];
         }
-        let heads = self.ends.map(|end| end.trial_head);
+        let heads = self.ends.each_ref().map(|end| end.trial_head);
+        (self.row_heads, self.settled) = (heads, None);
         let port = |end: usize, delivery: f64, own: f64, transfer: f64| {
             let supply = delivery + own * heads[end] - transfer * heads[1 - end];
             let mut port = Port::new(supply, own - transfer);
@@ -202,26 +215,29 @@ impl<'a> Reach<'a> {
         ];
     }
 
-    /// Solves the cells for these heads of its nodes, and says whether that obeys every law.
-    pub fn revise(&mut self, heads: [f64; 2], ports: &[Port; 2], iteration: usize) -> bool {
+    /// Solves the cells for these heads of its nodes. It is `settled` if that obeys every law.
+    pub fn revise(&mut self, heads: [f64; 2], ports: &[Port; 2], iteration: usize) {
+        let has_moved = |end: usize| (heads[end] - self.solution[end][0]).abs() > STILL;
+        if self.settled.is_some() && !has_moved(0) && !has_moved(1) {
+            return;
+        }
         let (spacing, count) = (self.spacing, self.cells.len());
         self.solution =
             [0, 1].map(|end| [heads[end], -ports[end].delivery(heads[end], heads[1 - end])]);
-        let from = heads[0] - self.ends[0].trial_head;
-        let mut next = heads[1] - self.ends[1].trial_head;
-        for (cell, row) in self.cells.iter().zip(&mut self.rows).rev() {
+        let [from, mut next] = [0, 1].map(|end| heads[end] - self.row_heads[end]);
+        for row in self.rows.iter_mut().rev() {
             let change = row.free + row.by_from * from + row.by_next * next;
-            row.next.discharge += row.next.left * change - row.next.right * next;
-            (row.pressure, next) = (cell.trial.pressure + change, change);
+            row.discharge = row.next.discharge + (row.next.left * change - row.next.right * next);
+            (row.pressure, next) = (row.base + change, change);
         }
         // The nodes have balanced the ports' discharges, so those are the ones that count.
-        self.rows[count - 1].next.discharge = -self.solution[1][1];
+        self.rows[count - 1].discharge = -self.solution[1][1];
 
         let (mut obeys, mut ahead) = (true, f64::INFINITY);
         for index in (0..count).rev() {
             let (cell, row) = (&mut self.cells[index], &self.rows[index]);
-            let before = index.checked_sub(1).map(|before| self.rows[before].next.discharge);
-            let gain = before.unwrap_or(self.solution[0][1]) - row.next.discharge;
+            let before = index.checked_sub(1).map(|before| self.rows[before].discharge);
+            let gain = before.unwrap_or(self.solution[0][1]) - row.discharge;
             let onward = row.next.left / (1.0 + row.next.right / ahead.max(1e-300));
             let area = cell.state.area + gain / spacing.speed;
             obeys &= cell.revise(area, row.pressure, row.behind + onward, &spacing);
@@ -231,7 +247,7 @@ impl<'a> Reach<'a> {
             obeys &=
                 own.revise(self.solution[end], &self.cells[end * (count - 1)], iteration, &spacing);
         }
-        obeys
+        self.settled = obeys.then(|| self.change());
     }
 
     /// Calls `take` with each cell, and the room that a metre more in all air would make there, m³.
@@ -253,7 +269,7 @@ impl<'a> Reach<'a> {
     }
 
     /// What the last trial changes.
-    pub fn change(&self) -> Change {
+    fn change(&self) -> Change {
         let mut change = Change::default();
         let atmosphere = self.line.fluid.head_of(self.line.fluid.atmospheric_pressure);
         for Cell { shape, state, trial, air, last_air, .. } in &self.cells {
@@ -274,12 +290,12 @@ impl<'a> Reach<'a> {
     pub fn accept(&mut self) -> (f64, f64) {
         for (face, rows) in self.faces.iter_mut().zip(self.rows.windows(2)) {
             face.velocity = face.velocity_at(rows[1].pressure - rows[0].pressure);
-            face.discharge = rows[0].next.discharge;
+            face.discharge = rows[0].discharge;
         }
         let (mut before, mut moved, mut fastest) = (self.solution[0][1], [0.0_f64; 2], 0.0_f64);
-        let [mut entering, leaving] = self.ends.map(|end| end.trial.velocity.abs());
+        let [mut entering, leaving] = self.ends.each_ref().map(|end| end.trial.velocity.abs());
         for (index, (cell, row)) in self.cells.iter_mut().zip(&self.rows).enumerate() {
-            let discharge = 0.5 * (before + row.next.discharge);
+            let discharge = 0.5 * (before + row.discharge);
             let (last, shape) = (cell.state, &cell.shape);
             moved[0] = moved[0].max(match last.is_full {
                 true => (cell.trial.pressure - last.pressure).abs() / shape.height,
@@ -289,7 +305,7 @@ impl<'a> Reach<'a> {
             let next = self.faces.get(index).map_or(leaving, |face| face.velocity.abs());
             cell.accept(cell.trial);
             cell.carry(discharge, entering.max(next));
-            (before, entering) = (row.next.discharge, next);
+            (before, entering) = (row.discharge, next);
             if cell.wet > FILM * cell.shape.area {
                 fastest = fastest.max(if cell.is_sealed { 0.0 } else { cell.velocity.abs() });
             }

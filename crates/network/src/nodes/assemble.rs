@@ -189,6 +189,7 @@ impl<'a> Assembly<'a, '_> {
         }
         let names = order.iter().map(|&rank| system.nodes[unit.nodes[rank]].id.as_str()).collect();
         let surplus = vec![0.0; nodes.len()];
-        Cluster { names, nodes, ports: own_ports, links, members, matrix, surplus, adapts }
+        let (ports, is_linearised) = (own_ports, false);
+        Cluster { names, nodes, ports, links, members, matrix, surplus, adapts, is_linearised }
     }
 }

@@ -74,6 +74,8 @@ pub(crate) struct Cluster<'a> {
     pub surplus: Vec<f64>,
     /// Whether it holds pipes of mixed flow, and is solved on trial.
     pub adapts: bool,
+    /// Whether its members' tangents are those of the present step, heads and discharges.
+    pub is_linearised: bool,
 }
 
 impl Cluster<'_> {
@@ -96,12 +98,13 @@ impl Cluster<'_> {
         self.links
             .iter_mut()
             .for_each(|link| link.transfers = [0, 1].map(|end| ports[link.port + end].transfer));
-        for member in &mut self.members {
+        for member in self.members.iter_mut().filter(|_| !self.is_linearised) {
             if let Law::Device(device) = &mut member.law {
                 device.read_schedules(clock.time);
             }
         }
-        if !self.newton(heads, clock, cavitation)? {
+        self.is_linearised = self.newton(heads, clock, cavitation)?;
+        if !self.is_linearised {
             self.safely(heads, clock, cavitation)?;
         }
         for node in 0..self.nodes.len() {
@@ -114,6 +117,7 @@ impl Cluster<'_> {
 
     /// Goes back to the heads and discharges of the last step.
     pub fn undo(&mut self, heads: &mut [f64]) {
+        self.is_linearised = false;
         heads.iter_mut().zip(&self.nodes).for_each(|(head, node)| *head = node.accepted);
         self.members.iter_mut().for_each(|member| member.discharge = member.accepted);
     }
@@ -122,6 +126,7 @@ impl Cluster<'_> {
     /// overshoot. This bisects for the one nearest to its last head.
     #[cold]
     fn take_back(&mut self, node: usize, heads: &mut [f64], clock: Clock) -> Result<(), Error> {
+        self.is_linearised = false;
         let (mut lawful, mut wanted) = (heads[node], self.nodes[node].accepted);
         for _ in 0..40 {
             heads[node] = 0.5 * (lawful + wanted);
@@ -138,8 +143,8 @@ impl Cluster<'_> {
     fn newton(&mut self, heads: &mut [f64], clock: Clock, cavitation: bool) -> Result<bool, Error> {
         let mut balanced = false;
         for _ in 0..NEWTON_ITERATIONS {
-            let mut gap = 0.0_f64;
-            for member in &mut self.members {
+            let (mut gap, is_known) = (0.0_f64, std::mem::take(&mut self.is_linearised));
+            for member in self.members.iter_mut().filter(|_| !is_known) {
                 let before = member.admittance;
                 gap = gap.max(member.linearise(clock, heads)?);
                 // Only a further step shows whether a device that has just shut seals a node.
@@ -283,6 +288,7 @@ impl Cluster<'_> {
     }
 
     pub fn commit(&mut self, heads: &[f64], clock: Clock, cavitation: bool) -> Result<(), Error> {
+        self.is_linearised = false;
         for ((node, &head), surplus) in self.nodes.iter_mut().zip(heads).zip(&self.surplus) {
             node.cavity.settle(node.boiling.then_some(-surplus), clock.time, clock.time_step);
             if !cavitation && head < node.floor {
