@@ -25,6 +25,7 @@ pub(super) struct Row<'a, U> {
     /// The pipes that have a called law, storage or a joint.
     special: Vec<usize>,
     cells: Cells,
+    speed_varies: bool,
     /// Room for the next [A/S − 1, Q].
     next: [Vec<Lanes>; 2],
     faces: Vec<Faces>,
@@ -61,7 +62,10 @@ impl<'a, U: Update> Row<'a, U> {
             shape
         };
         let law = if options.cavitation { Law::VAPOUR } else { Law::Off };
+        let speed = |slot: usize| cells.at(slot).0.wave_speed[slot % LANES];
+        let mut joined = (1..kinds.len()).filter(|&face| kinds[face] == JOINED);
         let mut row = Self {
+            speed_varies: joined.any(|face| speed(face - 1) != speed(face)),
             lines: lines.to_vec(),
             options: *options,
             special: (0..laid.len())
@@ -180,8 +184,8 @@ impl<'a, U: Update> Row<'a, U> {
     fn update_cells(&mut self, time_step: f64) {
         let ((blocks, most), Options { vector, balanced, .. }) = (self.blocks(), self.options);
         let second_order = U::order(&self.options) == 2;
-        let sweep =
-            Sweep { cells: &self.cells, faces: &self.faces, time_step, second_order, balanced };
+        let (cells, faces, speed_varies) = (&self.cells, &self.faces[..], self.speed_varies);
+        let sweep = Sweep { cells, faces, time_step, second_order, balanced, speed_varies };
         let [compression, discharge] = &mut self.next;
         share(
             (&mut compression[blocks.clone()], &mut discharge[blocks]),

@@ -41,6 +41,8 @@ pub(crate) struct Sweep<'a> {
     pub time_step: f64,
     pub second_order: bool,
     pub balanced: bool,
+    /// Whether any two cells that share a face differ in their wave speed.
+    pub speed_varies: bool,
 }
 
 /// How much faster than sound particles move at first, m/s. Any margin beyond the flow's own speed

@@ -27,8 +27,9 @@ pub fn momentum_flux<R: Real>((a, q): State<R>, c: R) -> R {
 /// The flux between two states over a potential barrier g ΔZ̃, positive if the right is higher.
 #[inline(always)]
 pub fn interface_flux<R: Real>(left: State<R>, right: State<R>, c: R, barrier: R) -> Flux<R> {
-    let from_left = arrivals(left.0, left.1 / left.0, c, barrier * 2.0);
-    let from_right = arrivals(right.0, -(right.1 / right.0), c, -(barrier * 2.0));
+    let (climb, root) = (barrier * 2.0, (barrier * 2.0).abs().sqrt());
+    let from_left = arrivals(left.0, left.1 / left.0, c, [climb, root]);
+    let from_right = arrivals(right.0, -(right.1 / right.0), c, [-climb, root]);
     Flux {
         mass: from_left.transmitted_mass - from_right.transmitted_mass,
         left_momentum: from_left.near_momentum + from_right.far_momentum,
@@ -45,19 +46,23 @@ struct Arrivals<R> {
 }
 
 /// The particles of a state with wet area `a` and velocity `u` that move right towards a face.
-/// Those with ξ² < `climb` bounce back.
+/// Those with ξ² < `climb` bounce back, and `root` is √|climb|.
 #[inline(always)]
-fn arrivals<R: Real>(a: R, u: R, c: R, climb: R) -> Arrivals<R> {
+fn arrivals<R: Real>(a: R, u: R, c: R, [climb, root]: [R; 2]) -> Arrivals<R> {
     let (zero, spread) = (a.splat(0.0), c * SQRT_3);
-    let density = a * (a.splat(0.5) / spread);
-    let (slowest, fastest) = ((u - spread).max(zero), (u + spread).max(zero));
-    let threshold = zero.if_below(climb, climb.abs().sqrt(), zero).max(slowest).min(fastest);
-    let near = cube(fastest) + cube(threshold) - cube(slowest) * 2.0;
-    let far = cube_beyond(fastest, climb) - cube_beyond(threshold, climb);
+    let (density, fastest) = (a * (a.splat(0.5) / spread), (u + spread).max(zero));
+    let mut threshold = zero.if_below(climb, root, zero).min(fastest);
+    // The cubes of the lowest speeds: of those that arrive, and of those that go on beyond.
+    let (mut near, mut far) = (zero, (-climb).max(zero) * root);
+    if spread.any_below(u) {
+        let slowest = (u - spread).max(zero);
+        threshold = threshold.max(slowest);
+        (near, far) = (cube(slowest), cube_beyond(threshold, climb));
+    }
     Arrivals {
         transmitted_mass: density * (fastest * fastest - threshold * threshold) * 0.5,
-        near_momentum: density * near * (1.0 / 3.0),
-        far_momentum: density * far * (1.0 / 3.0),
+        near_momentum: density * (cube(fastest) + cube(threshold) - near * 2.0) * (1.0 / 3.0),
+        far_momentum: density * (cube_beyond(fastest, climb) - far) * (1.0 / 3.0),
     }
 }
 

@@ -18,7 +18,7 @@ use kinepipe_model::Stretch;
 use kinepipe_model::real::{LANES, Real};
 
 use crate::finite_volume::cells::{Lanes, Relations};
-use crate::finite_volume::faces::waves;
+use crate::finite_volume::faces::{JOINED, waves};
 use crate::finite_volume::update::{Sweep, Update, half_slope};
 use crate::line::Line;
 use crate::seam::Options;
@@ -77,11 +77,11 @@ impl Update for Reflection {
     #[inline(always)]
     fn update<R: Real<Element = f64>>(zero: R, sweep: Sweep, first: usize, new: [&mut [Lanes]; 2]) {
         // Naming the paper's own variant gives it a loop without what it does not need.
-        match sweep.balanced || sweep.second_order {
+        let published =
+            Sweep { balanced: false, second_order: false, speed_varies: false, ..sweep };
+        match sweep.balanced || sweep.second_order || sweep.speed_varies {
             true => update(zero, sweep, first, new),
-            false => {
-                update(zero, Sweep { balanced: false, second_order: false, ..sweep }, first, new)
-            }
+            false => update(zero, published, first, new),
         }
     }
 }
@@ -188,12 +188,11 @@ fn fluxes<R: Real<Element = f64>>(
 ) -> Fluxes<R> {
     let ([wl, wr, kind], (shape, lane)) = (waves(zero, sweep.faces, slot), sweep.cells.at(slot));
     let g = sweep.cells.inverse_gravity.recip();
-    let own = [momentum_flux((l.a, l.q), l.c), momentum_flux((r.a, r.q), r.c)];
 
     // The paper has one c. Where it varies, both sides take the mean, and keep their H and Q.
     let (c, mut left, mut right) = ((l.c + r.c) * 0.5, (l.a, l.q), (r.a, r.q));
     let varies = zero.if_below(kind, (l.c - r.c).abs(), zero);
-    if zero.any_below(varies) {
+    if sweep.speed_varies && zero.any_below(varies) {
         left.0 = zero.if_below(varies, l.state(sweep, c, l.head, l.q).0, l.a);
         right.0 = zero.if_below(varies, r.state(sweep, c, r.head, r.q).0, r.a);
     }
@@ -201,31 +200,34 @@ fn fluxes<R: Real<Element = f64>>(
     let barrier = rise * g - c * c * zero.load(&shape.widening, lane);
     let Flux { mut mass, left_momentum, right_momentum } = interface_flux(left, right, c, barrier);
 
-    // What each side's momentum flux would be if nothing happened at the face.
-    let at_rest = if sweep.balanced {
-        // That is what the scheme makes of the side's own steady state, carried across the face.
+    let own = [momentum_flux((l.a, l.q), l.c), momentum_flux((r.a, r.q), r.c)];
+    let momentum = if sweep.balanced {
+        // Each side is spared what the scheme makes of its own steady state, carried across the face.
         let fall = rise + l.loss + r.loss;
         let of_left = interface_flux(left, r.state(sweep, c, l.head - fall, l.q), c, barrier);
         let of_right = interface_flux(l.state(sweep, c, r.head + fall, r.q), right, c, barrier);
         mass = mass - (of_left.mass - l.q + of_right.mass - r.q) * 0.5;
-        [of_left.left_momentum, of_right.right_momentum]
+        [
+            left_momentum - of_left.left_momentum + own[0],
+            right_momentum - of_right.right_momentum + own[1],
+        ]
+    } else if sweep.speed_varies {
+        let shared = [momentum_flux(left, c), momentum_flux(right, c)];
+        [left_momentum + l.drag - shared[0] + own[0], right_momentum - r.drag - shared[1] + own[1]]
     } else {
         // As published, friction is a source term.
-        [momentum_flux(left, c) - l.drag, momentum_flux(right, c) + r.drag]
+        [left_momentum + l.drag, right_momentum - r.drag]
     };
+    if !kind.any_below(zero.splat(JOINED)) {
+        return [[mass, momentum[0]], [mass, momentum[1]]];
+    }
 
     // At an end the node, or the cavity, has set the wave that enters.
     let ending = own[0] - (l.c + l.damping - l.q / l.a) * wl;
     let starting = own[1] + (r.c + r.damping + r.q / r.a) * wr;
     [
-        [
-            zero.if_below(kind, mass, l.q + wl),
-            zero.if_below(kind, left_momentum - at_rest[0] + own[0], ending),
-        ],
-        [
-            zero.if_below(kind, mass, r.q + wr),
-            zero.if_below(kind, right_momentum - at_rest[1] + own[1], starting),
-        ],
+        [zero.if_below(kind, mass, l.q + wl), zero.if_below(kind, momentum[0], ending)],
+        [zero.if_below(kind, mass, r.q + wr), zero.if_below(kind, momentum[1], starting)],
     ]
 }
 
