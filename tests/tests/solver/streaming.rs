@@ -139,6 +139,26 @@ fn a_large_run_takes_its_friction_in_strides_and_stays_within_a_centimetre() {
 }
 
 #[test]
+fn a_large_run_wakes_each_pipe_for_the_first_wave_that_enters_it() {
+    let keys = format!("diameter = 0.5, {FRICTIONLESS}");
+    for velocity in [1e-6, 1e-3, 1.0] {
+        let case = Sketch::new(45.0, 0.1)
+            .pipe_with("lake", "first", 10_000.0, &keys)
+            .pipe_with("second", "first", 10_000.0, &keys)
+            .pipe_with("second", "end", 10_000.0, &keys)
+            .reservoir("lake", 200.0)
+            .outflow("end", format!("[[0.1, {}], [0.1, 0]]", velocity * circle_area(0.5)));
+        let run = solve(case, &[SECOND, "run.time_step=0.01"]);
+        let points = run.outcome.envelopes.iter().flatten().skip(1);
+        let rises: Vec<_> = points.map(|point| point.head_max - 200.0).collect();
+        assert!(rises.len() > 2500);
+        for rise in [lowest(&rises), highest(&rises)] {
+            assert!((rise / joukowsky(1000.0, velocity) - 1.0).abs() < 1e-4, "{velocity}: {rise}");
+        }
+    }
+}
+
+#[test]
 fn free_gas_slows_a_small_wave_as_the_pressure_says() {
     for head in [10.0, 30.0, 90.0] {
         let keys =

@@ -34,6 +34,8 @@ pub(super) struct Ends {
     /// 1/2gS² and 1/Sc.
     kinetic: [f32; LANES],
     mach: [f32; LANES],
+    /// 1 over the height of a wave that would change its pipe's pace as it enters, or zero.
+    per_limit: [f32; LANES],
     pipe: [u32; LANES],
     /// The nearest site.
     site: [u32; LANES],
@@ -91,19 +93,21 @@ impl Ends {
         }
     }
 
-    /// Works out h − w, which goes back into the pipe, and the envelopes. Returns the Mach numbers.
+    /// Works out h − w, which goes back into the pipe, and the envelopes. Returns the Mach numbers,
+    /// and those waves over their limits.
     #[inline(always)]
     pub fn reflect<D: Double>(
         &mut self,
         zero: D,
         envelopes: (&mut Extremes<f32>, &mut Moments<f32>),
         time: f64,
-    ) -> D::Single {
-        let (single, mut mach) = (zero.narrow(), zero.narrow());
+    ) -> [D::Single; 2] {
+        let [single, mut mach, mut share] = [zero.narrow(); 3];
         for lane in (0..LANES).step_by(D::WIDTH) {
             let head = zero.load(&self.last[0], lane) - zero.load(&self.steady[0], lane);
             let arrival = zero.load(&self.arrival, lane);
             (head - arrival).store(&mut self.passing, lane);
+            share = share.max((head - arrival).narrow().abs() * single.load(&self.per_limit, lane));
             let more = (arrival + arrival - head) * zero.load(&self.admittance, lane);
             let discharge = zero.load(&self.steady[1], lane) + more;
             discharge.store(&mut self.last[1], lane);
@@ -113,7 +117,17 @@ impl Ends {
             widen((envelopes.0, envelopes.1), lane, [head.narrow(), velocity_head], time);
             mach = mach.max(discharge.abs() * single.load(&self.mach, lane));
         }
-        mach
+        [mach, share]
+    }
+
+    /// The height of the wave that is entering, if it is over its limit.
+    pub fn over_limit(&self, lane: usize) -> Option<f64> {
+        let height = self.passing[lane].abs();
+        (height as f32 * self.per_limit[lane] > 1.0).then_some(height)
+    }
+
+    pub fn set_limit(&mut self, lane: usize, height: f64) {
+        self.per_limit[lane] = height.recip() as f32;
     }
 
     /// Puts that into the first sites.

@@ -119,13 +119,13 @@ impl<'a> Rows<'a> {
             }
             rows.push(Row::new(own, options)?);
         }
-        if sites >= SITES_OF_A_LARGE_RUN {
-            rows.iter_mut().for_each(Row::allow_strides);
-        }
         let grade_lines = lines.iter().map(Line::grade_line).collect::<Result<_, _>>()?;
         let mut rows =
             Self { rows, places, grade_lines, options: *options, mach: 0.0, backwards: false };
         at_rest(lines, |step| rows.advance(step))?;
+        if sites >= SITES_OF_A_LARGE_RUN {
+            rows.rows.iter_mut().for_each(Row::relax);
+        }
         Ok(rows)
     }
 }

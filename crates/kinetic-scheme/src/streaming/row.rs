@@ -1,14 +1,12 @@
 //! A row of pipes that stream together, and that stays in the cache while it takes a step.
 
-use std::ops::Range;
-
 use kinepipe_model::real::{Double, LANES, Real};
 use kinepipe_model::{PipeFriction, with_width};
 
 use super::detailed::{Blocks, Detailed};
 use super::ends::{End, Ends};
 use super::lattice::Lattice;
-use super::uniform::{self, Constants, Family, GROUP, STRIDE};
+use super::uniform::{self, Constants, FAINTEST_WAVE, Family, GROUP, Pace, STRIDE};
 use super::waves::Waves;
 use crate::cavities::{Cavities, Law};
 use crate::envelope::{Envelopes, Point};
@@ -63,8 +61,6 @@ pub(super) struct Row<'a> {
     family: Option<Family>,
     waves: Waves,
     constants: Vec<Constants>,
-    /// The sites of each pipe that takes strides, and the wave that ends that.
-    striding: Vec<(Range<usize>, f64)>,
     steps: usize,
     uptakes: Vec<f64>,
     cavities: Vec<Cavities>,
@@ -86,7 +82,6 @@ impl<'a> Row<'a> {
             family: members[0].uniform.as_ref().map(|uniform| uniform.0),
             waves: Waves::new(blocks),
             constants: vec![Constants::default(); blocks / GROUP],
-            striding: Vec::new(),
             steps: 0,
             uptakes: vec![1.0; blocks],
             cavities: Vec::with_capacity(blocks),
@@ -170,28 +165,29 @@ impl<'a> Row<'a> {
         Ok(())
     }
 
-    /// Lets its pipes take strides until a high wave enters them.
-    pub fn allow_strides(&mut self) {
-        let Some(family) = self.family else { return };
-        self.constants.iter_mut().for_each(|constants| constants.strides = [true; GROUP]);
-        for &Placed { first, ref lattice, .. } in &self.pipes {
-            let block = first / LANES;
-            let wave = self.constants[block / GROUP].highest_low_wave(block % GROUP, family);
-            self.striding.push((first..first + lattice.sites, wave.unwrap_or(0.0)));
-        }
+    /// Lets its pipes rest until a wave enters them, and take strides until a high one does.
+    pub fn relax(&mut self) {
+        (0..self.pipes.len()).for_each(|member| self.set_pace(member, 0.0));
     }
 
-    fn end_strides(&mut self) {
-        let [a, b] = self.waves.get();
-        self.striding.retain(|(sites, highest)| {
-            let low = a[sites.start].abs().max(b[sites.end - 1].abs()) < *highest;
-            if !low {
-                for block in sites.start / LANES..sites.end.div_ceil(LANES) {
-                    self.constants[block / GROUP].strides[block % GROUP] = false;
-                }
-            }
-            low
-        });
+    /// Gives a uniform pipe the pace that a wave of this height needs.
+    #[cold]
+    fn set_pace(&mut self, member: usize, wave: f64) {
+        let (Some(family), Placed { first, lattice, .. }) = (self.family, &self.pipes[member])
+        else {
+            return;
+        };
+        let blocks = first / LANES..(first + lattice.sites).div_ceil(LANES);
+        let constants = &self.constants[blocks.start / GROUP];
+        let (pace, limit) = match wave == 0.0 {
+            true => (Pace::AtRest, FAINTEST_WAVE),
+            false => match constants.highest_low_wave(blocks.start % GROUP, family) {
+                Some(highest) if wave < highest => (Pace::Strides, highest),
+                _ => (Pace::EveryStep, f64::INFINITY),
+            },
+        };
+        blocks.for_each(|block| self.constants[block / GROUP].paces[block % GROUP] = pace);
+        self.ends[member / LANES].iter_mut().for_each(|end| end.set_limit(member % LANES, limit));
     }
 
     pub fn offer(&self, ports: &mut [[Port; 2]]) {
@@ -205,7 +201,14 @@ impl<'a> Row<'a> {
     /// number. A time step of zero starts the envelopes and the laws.
     pub fn advance(&mut self, step: &Step, options: &Options) -> f64 {
         self.waves.stream();
-        let at_ends = with_width!(options.vector, zero => self.enter(zero, step));
+        let [at_ends, share] = with_width!(options.vector, zero => self.enter(zero, step));
+        for member in (0..self.pipes.len()).take_while(|_| share > 1.0) {
+            let over = self.ends[member / LANES].iter().map(|end| end.over_limit(member % LANES));
+            over.flatten()
+                .reduce(f64::max)
+                .into_iter()
+                .for_each(|wave| self.set_pace(member, wave));
+        }
         let within = match self.family {
             Some(family) => self.collide_uniform(family, step.time, options),
             None => self.collide_detailed(step, options).unwrap_or_else(|failure| {
@@ -224,8 +227,9 @@ impl<'a> Row<'a> {
         at_ends.max(within)
     }
 
+    /// Returns the highest Mach number at an end, and the highest wave over its limit.
     #[inline(always)]
-    fn enter<D: Double>(&mut self, zero: D, step: &Step) -> f64 {
+    fn enter<D: Double>(&mut self, zero: D, step: &Step) -> [f64; 2] {
         // A vector that is read just after its lanes were written one by one has to wait for them,
         // so each of these three loops goes through the whole row.
         for [from, to] in &mut self.ends {
@@ -233,20 +237,20 @@ impl<'a> Row<'a> {
             to.hear(step, 1);
         }
         let envelopes = self.end_envelopes.extremes.iter_mut().zip(&mut self.end_envelopes.moments);
-        let mut mach = zero.narrow();
+        let [mut mach, mut share] = [zero.narrow(); 2];
         for (ends, envelopes) in self.ends.as_flattened_mut().iter_mut().zip(envelopes) {
-            mach = mach.max(ends.reflect(zero, envelopes, step.time));
+            let own = ends.reflect(zero, envelopes, step.time);
+            (mach, share) = (mach.max(own[0]), share.max(own[1]));
         }
         let [a, b] = self.waves.get_mut();
         for [from, to] in &self.ends {
             from.send(a);
             to.send(b);
         }
-        mach.highest()
+        [mach.highest(), share.highest()]
     }
 
     fn collide_uniform(&mut self, family: Family, time: f64, options: &Options) -> f64 {
-        self.end_strides();
         let [a, b] = self.waves.get_mut().map(|waves| waves.as_chunks_mut().0.as_chunks_mut().0);
         let Envelopes { extremes, moments } = &mut self.envelopes;
         let constants = (&mut self.constants[..], self.cavities.as_chunks_mut().0);

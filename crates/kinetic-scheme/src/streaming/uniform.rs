@@ -4,7 +4,8 @@
 //! kept in double precision, and the steady flow's own loss cancels to the last bit.
 //!
 //! It is most of the work. So in a large run, a pipe whose waves are low takes the friction of
-//! [`STRIDE`] steps at once, for as long as that moves no wave by more than [`RIPPLE`].
+//! [`STRIDE`] steps at once, for as long as that moves no wave by more than [`RIPPLE`]; and one that
+//! no wave has reached yet is passed over.
 
 use std::ops::Range;
 
@@ -27,11 +28,23 @@ pub(super) enum Family {
 /// The blocks whose friction is worked out together, so that their long formulas overlap.
 pub(super) const GROUP: usize = 4;
 
+/// The steps whose friction a pipe may take at once.
 pub(super) const STRIDE: usize = 4;
-/// A closed end doubles it, m.
+/// What that may move a wave by, m. A closed end doubles it.
 const RIPPLE: f64 = 0.005;
-/// Nor may it take more than this share off a wave.
-const RIPPLE_SHARE: f64 = 0.01;
+/// As shares of a − b: what is allowed however high the wave, and the most that is ever allowed.
+const RIPPLE_SHARES: [f64; 2] = [2e-4, 0.01];
+/// A lower wave than this is what the steady state's rounding leaves, m.
+pub(super) const FAINTEST_WAVE: f64 = 1e-6;
+
+/// How often a block's sites collide. Its pipe moves on as higher waves enter it, and never back.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Pace {
+    #[default]
+    AtRest,
+    Strides,
+    EveryStep,
+}
 
 /// The constants of a group of blocks. A block never holds more than one pipe.
 #[derive(Debug, Clone, Copy, Default)]
@@ -49,8 +62,7 @@ pub(super) struct Constants {
     steady_loss: [f32; GROUP],
     /// Each block's [`Cavities::trigger`].
     pub triggers: [f32; GROUP],
-    /// Whether it takes its friction only once in a stride.
-    pub strides: [bool; GROUP],
+    pub paces: [Pace; GROUP],
 }
 
 type Groups<'a, T> = &'a mut [[T; GROUP]];
@@ -103,7 +115,7 @@ impl Constants {
         let steady = 0.0.narrow().broadcast(self.velocity[block]);
         self.steady_loss[block] =
             self.half_loss(block..block + 1, family, steady)[0].highest() as f32;
-        self.triggers[block] = f32::INFINITY;
+        (self.triggers[block], self.paces[block]) = (f32::INFINITY, Pace::EveryStep);
     }
 
     /// The highest wave under which a block may take strides, if any, m.
@@ -112,7 +124,8 @@ impl Constants {
         let both = 2.0 * f64::from(self.velocity[block].signum());
         (0..12).map(|halvings| 1024.0 * 0.5_f64.powi(halvings)).find(|&wave| {
             let d = self.friction(block..block + 1, family, (both * wave).narrow());
-            STRIDE as f64 * d.highest().abs() <= RIPPLE.min(RIPPLE_SHARE * 2.0 * wave)
+            let [least, most] = RIPPLE_SHARES.map(|share| share * 2.0 * wave);
+            STRIDE as f64 * d.highest().abs() <= RIPPLE.clamp(least, most)
         })
     }
 
@@ -174,10 +187,14 @@ pub(super) fn collide<D: Double>(
     let (forward, backward, extremes) =
         (&mut forward[..count], &mut backward[..count], &mut extremes[..count]);
     let (moments, kinetic) = (&mut moments[..count], zero.narrow().splat(0.5 / gravity));
-    let steps = [1.0, if end { STRIDE as f32 } else { 0.0 }];
+    let strided = if end { STRIDE as f32 } else { 0.0 };
+    let steps = [strided, strided, 1.0];
     for (group, constants) in constants.iter_mut().enumerate() {
+        if constants.paces == [Pace::AtRest; GROUP] {
+            continue;
+        }
         let (forward, backward) = (&mut forward[group], &mut backward[group]);
-        let rubs = end || constants.strides != [true; GROUP];
+        let rubs = end || constants.paces.contains(&Pace::EveryStep);
         for lane in (0..LANES).step_by(D::WIDTH) {
             let (mut heads, mut each) = ([kinetic; GROUP], [kinetic; GROUP]);
             for block in 0..GROUP {
@@ -188,8 +205,7 @@ pub(super) fn collide<D: Double>(
             if rubs {
                 let d = constants.friction(0..GROUP, family, differences);
                 for (block, d) in [d.0.0, d.0.1, d.1.0, d.1.1].into_iter().enumerate() {
-                    let d =
-                        zero.widen(d * d.broadcast(steps[usize::from(constants.strides[block])]));
+                    let d = zero.widen(d * d.broadcast(steps[constants.paces[block] as usize]));
                     (zero.load(&forward[block], lane) - d).store(&mut forward[block], lane);
                     (zero.load(&backward[block], lane) + d).store(&mut backward[block], lane);
                 }
