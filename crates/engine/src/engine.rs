@@ -17,7 +17,7 @@ use crate::{Error, fingerprint};
 #[derive(Debug, Clone)]
 pub struct Engine {
     pub(crate) registry: Registry,
-    catalogue: Catalogue,
+    pub(crate) catalogue: Catalogue,
     pub(crate) plugins: Vec<Plugin>,
     pub(crate) writers: Writers,
     libraries: Vec<PathBuf>,

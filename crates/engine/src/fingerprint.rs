@@ -3,9 +3,11 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use kinepipe_input::limits;
 use kinepipe_io::Case;
+use kinepipe_io::import::{NetworkFile, NetworkReader};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 /// The version, and the digest that `build.rs` takes of the source.
@@ -28,6 +30,19 @@ pub(crate) fn of_case(case: &Case) -> String {
     let files: Vec<_> =
         case.files().into_iter().map(|file| (file.written, of_file(&file.path))).collect();
     of_text(&format!("{:?}", (PROGRAM, case.text(), case.overrides(), files)))
+}
+
+/// The digests of the files that a case's networks name in their turn.
+pub(crate) fn of_named_by_networks(
+    case: &Case,
+    readers: &[Arc<dyn NetworkReader>],
+) -> Vec<Option<u128>> {
+    let texts = case.files().into_iter().filter_map(|file| NetworkFile::open(file.path).ok());
+    let named = texts.flat_map(|text| {
+        let readers = readers.iter().filter(|reader| reader.recognises(&text));
+        readers.flat_map(|reader| reader.named_files(&text)).collect::<Vec<_>>()
+    });
+    named.map(|path| of_file(&path)).collect()
 }
 
 pub(crate) fn of_text(text: &str) -> String {

@@ -6,13 +6,17 @@ use kinepipe_input::InputError;
 
 use crate::model::{LinkKind, Model, NodeKind};
 use crate::runoff::Binary;
-use crate::sections::Section;
+use crate::sections::{Section, Sections};
 use crate::{FOOT, Read};
 
+/// The file that the model starts from.
+pub(crate) fn file<'a>(sections: &Sections<'a>) -> Option<&'a str> {
+    let mut lines = sections.of(Section::Files).iter();
+    lines.rfind(|line| line.is(0, "USE") && line.is(1, "HOTSTART"))?.words.get(2).copied()
+}
+
 pub(crate) fn apply(model: &mut Model) -> Read<()> {
-    let mut lines = model.sections.of(Section::Files).iter();
-    let line = lines.rfind(|line| line.is(0, "USE") && line.is(1, "HOTSTART"));
-    let Some(&name) = line.and_then(|line| line.words.get(2)) else { return Ok(()) };
+    let Some(name) = file(&model.sections) else { return Ok(()) };
     let opened = Binary::open(&model.file.beside(name));
     let outcome = opened.and_then(|(mut file, size)| {
         read(model, &mut file, size).map_err(|cause| InputError::new(cause.to_string()))

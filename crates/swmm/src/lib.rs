@@ -19,9 +19,12 @@ mod starter;
 mod structures;
 mod tables;
 
+use std::path::PathBuf;
+
 use kinepipe_input::InputError;
 use kinepipe_io::import::{Import, Layer, NetworkFile, NetworkReader};
 use model::Model;
+use sections::{Section, Sections};
 pub use starter::starter;
 
 type Read<T> = Result<T, InputError>;
@@ -50,6 +53,12 @@ impl NetworkReader for Swmm {
 
     fn first_format(&self) -> u32 {
         2
+    }
+
+    fn named_files(&self, file: &NetworkFile) -> Vec<PathBuf> {
+        let Ok(sections) = Sections::new(file) else { return Vec::new() };
+        let series = sections.of(Section::Series).iter().filter_map(tables::series_file);
+        series.chain(hot_start::file(&sections)).map(|name| file.beside(name)).collect()
     }
 
     fn read(&self, file: &NetworkFile, import: &mut Import) -> Read<Layer> {

@@ -116,6 +116,11 @@ impl Day {
     }
 }
 
+/// The file that a line of `[TIMESERIES]` names.
+pub(crate) fn series_file<'a>(line: &Line<'a>) -> Option<&'a str> {
+    line.words.get(2).copied().filter(|_| line.words[1].eq_ignore_ascii_case("FILE"))
+}
+
 pub(crate) struct Tables<'a> {
     file: &'a NetworkFile,
     start: f64,
@@ -146,8 +151,8 @@ impl<'a> Tables<'a> {
         for line in sections.of(Section::Series) {
             line.require(3, "name, date or none, time, value")?;
             let series = series.continued(line).0;
-            if line.words[1].eq_ignore_ascii_case("FILE") {
-                series.file = Some(line.words[2]);
+            if let Some(file) = series_file(line) {
+                series.file = Some(file);
             } else {
                 series.extend(line, 1, start)?;
             }

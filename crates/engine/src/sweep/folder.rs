@@ -44,7 +44,9 @@ impl Engine {
         let files = page::with_page(&SweepResults::FILES, options.page);
         let staging = Staging::begin(folder.as_ref(), &files).map_err(Error::unusable_folder)?;
         let unseen = self.digests.is_none().then(|| RandomState::new().hash_one(0));
-        let key = format!("{:?}", (&fingerprint, &self.digests, unseen, options.control.vector));
+        let named = fingerprint::of_named_by_networks(case, &self.catalogue.readers);
+        let inputs = (&fingerprint, named, &self.digests, unseen, options.control.vector);
+        let key = format!("{inputs:?}");
         let kept = folder.as_ref().join(KEPT).join(fingerprint::of_text(&key));
         fs::create_dir_all(&kept).map_err(ResultsError::writing(&kept))?;
         let page = options.page;

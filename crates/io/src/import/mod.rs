@@ -34,6 +34,11 @@ pub trait NetworkReader: Send + Sync {
         Vec::new()
     }
 
+    /// The other files that [`read`](Self::read) would open, so that a sweep notices their changes.
+    fn named_files(&self, _file: &NetworkFile) -> Vec<PathBuf> {
+        Vec::new()
+    }
+
     /// The keys that the file stands for, as a case would write them. A number is in SI.
     fn read(&self, file: &NetworkFile, import: &mut Import) -> Result<Layer, InputError>;
 }

@@ -157,6 +157,25 @@ fn a_result_is_reused_only_while_its_inputs_stand() {
 }
 
 #[test]
+fn a_series_that_a_swmm_model_names_is_an_input_too() {
+    let desk = Desk::new();
+    desk.write(
+        "drain.inp",
+        "[OPTIONS]\nFLOW_UNITS CMS\nFLOW_ROUTING DYNWAVE\nEND_TIME 0:05\n[JUNCTIONS]\ntop 1 3\n\
+         [OUTFALLS]\nend 0 FREE\n[CONDUITS]\ndrain top end 100 0.013 0 0\n\
+         [XSECTIONS]\ndrain CIRCULAR 1 0 0 0\n[INFLOWS]\ntop FLOW storm\n\
+         [TIMESERIES]\nstorm FILE storm.dat\n",
+    );
+    desk.write("many.toml", "network = 'drain.inp'\n[sweep]\n'run.cells' = [4, 5]");
+    let reused = |storm: &str| {
+        desk.write("storm.dat", storm);
+        desk.run("sweep many.toml --no-report --out out").exits(0);
+        desk.summary("out")["reused"].as_u64().unwrap()
+    };
+    assert_eq!(["0 0.1\n1 0.1", "0 0.1\n1 0.1", "0 0.2\n1 0.2"].map(reused), [0, 2, 0]);
+}
+
+#[test]
 fn scenarios_run_elsewhere_and_in_any_order_give_the_same_sweep() {
     let (desk, engine, options) = (desk_with(GRID), Engine::new(), RunOptions::new().page(false));
     let mut case = Case::load(desk.path("many.toml")).unwrap();
