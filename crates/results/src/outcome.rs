@@ -106,9 +106,9 @@ impl Finding {
     }
 
     /// The codes of those of `findings` that fail or doubt, each once, as in `cavity, too-short`.
-    pub fn deciding(findings: &[Self]) -> String {
+    pub fn deciding<'a>(findings: impl IntoIterator<Item = &'a Self>) -> String {
         let mut codes = Vec::new();
-        for finding in findings.iter().filter(|finding| finding.effect <= Effect::Doubts) {
+        for finding in findings.into_iter().filter(|finding| finding.effect <= Effect::Doubts) {
             if !codes.contains(&&*finding.code) {
                 codes.push(&finding.code);
             }

@@ -3,7 +3,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Finding, Outcome, Verdict};
+use super::{Effect, Finding, Outcome, Verdict};
 
 /// What `summary.json` says of a run.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -78,7 +78,10 @@ impl Summary {
             Outcome::Fail if !self.verdict.passes() => {
                 "A pipe goes beyond one of its limits.".into()
             }
-            Outcome::Fail => format!("Findings rule the design out: {deciding}."),
+            Outcome::Fail => {
+                let failing = self.findings.iter().filter(|found| found.effect == Effect::Fails);
+                format!("Findings rule the design out: {}.", Finding::deciding(failing))
+            }
             Outcome::Inconclusive if !self.complete => "The run stopped early.".into(),
             Outcome::Inconclusive => {
                 format!("The run does not show that the design is safe: {deciding}.")

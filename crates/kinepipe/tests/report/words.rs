@@ -100,7 +100,7 @@ fn the_page_opens_with_the_outcome_the_event_and_the_basis() {
     let plant = r#"
         format = 2
         run = { duration = 2.0, cells = 10 }
-        report = { revision = 2.10, date = 2026-03-14, project = "Hill <Farm>", author = "A. Lee" }
+        report = { revision = 2.10, date = 2026-03-14, project = "Hill <Farm>", author = "Hydraulics team" }
         node = { sump.elevation = 0, station.elevation = 0, top.elevation = 0, end.elevation = 0 }
         pipe.main = { from = "station", to = "top", length = 1000, diameter = 0.5, friction = "none" }
         device.sump = { type = "reservoir", node = "sump", head = 5 }
@@ -123,7 +123,7 @@ fn the_page_opens_with_the_outcome_the_event_and_the_basis() {
     );
     assert_eq!(
         desk.said("run", "title-block", "</dl>"),
-        "Project Hill &#60;Farm&#62; Author A. Lee Revision 2.10 Date 2026-03-14 Case case.toml"
+        "Project Hill &#60;Farm&#62; Author Hydraulics team Revision 2.10 Date 2026-03-14 Case case.toml"
     );
     let assumed = desk.said("run", "assumptions", "</table>");
     assert_says(
