@@ -121,6 +121,9 @@ pub struct Pipe {
     pub cells: usize,
     /// The steady discharge.
     pub discharge_m3s: f64,
+    /// Whether it may run part full.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub mixed: bool,
     /// Its pressure rating, as a gauge pressure head.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rating_m: Option<f64>,

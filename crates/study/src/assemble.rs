@@ -71,6 +71,7 @@ pub(crate) fn layout(study: &Study, steady: &SteadyState) -> Layout {
             wave_speed_m_s: conduit.wave_speed_at(middle, fluid),
             friction: laws.collect::<Vec<_>>().join("; "),
             discharge_m3s: steady.pipe_discharges[at],
+            mixed: pipe.is_mixed(),
             rating_m: details.pressure_head_rating,
             lowest_allowed_m: details.lowest_pressure_head,
             vertices: details.vertices.clone(),

@@ -55,10 +55,12 @@ pub(super) fn show(terminal: &Terminal, layout: &Layout) {
     let at_node = |name: &str, node: &Node| {
         vec![name.into(), units.fixed(pressure(node), "pressure"), format!("at node {}", node.id)]
     };
+    // The bore says nothing of the speed in a pipe that runs part full.
+    let full = pipes.iter().filter(|pipe| !pipe.mixed);
     let rows = [
         nodes.iter().max_by(by_pressure).map(|node| at_node("highest pressure", node)),
         nodes.iter().min_by(by_pressure).map(|node| at_node("lowest pressure", node)),
-        pipes.iter().max_by(|a, b| speed(a).total_cmp(&speed(b))).map(|pipe| {
+        full.max_by(|a, b| speed(a).total_cmp(&speed(b))).map(|pipe| {
             let place = format!(
                 "in pipe {}, with {}",
                 pipe.id,

@@ -51,7 +51,7 @@ pub(crate) fn method(Results { summary, .. }: &Results) -> Facts {
     let entries = vec![
         program,
         plugins,
-        ("Scheme", format!("{} kinetic, order {}", summary.scheme, summary.order).into()),
+        ("Scheme", format!("{}, order {}", summary.scheme, summary.order).into()),
         ("Column separation", if summary.cavitation { "modelled" } else { "not modelled" }.into()),
         ("Cells", Text::number(summary.cells as u64)),
         ("Time step", Text::seconds(summary.time_step_s)),
