@@ -39,7 +39,11 @@ const LINES: [(Line, &[&str]); 5] = [
 
 fn line(heading: &Heading) -> Option<Line> {
     let named = LINES.iter().find(|(_, words)| heading.says(words)).map(|&(line, _)| line);
-    named.or((heading.says(&["pipe"]) && heading.says(LEVELS)).then_some(Line::Axis))
+    named.or((heading.says(&["pipe"]) && is_level(heading)).then_some(Line::Axis))
+}
+
+fn is_level(heading: &Heading) -> bool {
+    heading.says(LEVELS) || heading.says(&["cl"])
 }
 
 impl Request<'_> {
@@ -93,10 +97,7 @@ impl Sheet {
             lines.iter().filter(|it| test(it.0, it.1)).map(|it| it.0).collect()
         };
         let of = |wanted: Line| those(&|_, line| line == Some(wanted));
-        let heading = |column: usize| &self.headings[column];
-        let plain = those(&|column, line| {
-            line.is_none() && (heading(column).says(LEVELS) || heading(column).says(&["cl"]))
-        });
+        let plain = those(&|column, line| line.is_none() && is_level(&self.headings[column]));
         let own = of(if key == "invert" { Line::Invert } else { Line::Axis });
         let (inverts, others) = (of(Line::Invert), [of(Line::Ground), of(Line::Crown)].concat());
         let candidates = match (own.is_empty(), plain.is_empty() && !inverts.is_empty()) {

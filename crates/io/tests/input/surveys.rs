@@ -16,6 +16,7 @@ fn every_spelling_gives_the_clean_profile() {
         "Distance,Cumulative distance,Z (m)\n0,0,20\n600.5,600.5,31.5\n599.5,1200,0",
         "Chainage,Ground elevation,Centre line,Invert\n0,22,20,19\n600.5,33,31.5,30\n1200,2,0,-1",
         "Chainage (m),Ground,Pipe\n,level (m),level (m)\n0,22,20\n600.5,33,31.5\n1200,2,0",
+        "Station,Ground level (m),Pipe CL (m)\n0+000,22,20\n0+600.5,33,31.5\n1+200,2,0",
         "Point,Chainage,Level (m)\nA,0,20\nRiver crossing\nB,600.5,31.5\nEnd,1200,0\nMax,1200,31.5",
         "Chainage,Level (m)\n0,20\n600.5,31.5\n1200,0\n\nPipe length,1200\nDrawn,2024-01-31",
     ] {

@@ -21,7 +21,16 @@ const FLAT: f64 = 1e-3;
 const ROUNDING: f64 = 1e-9;
 const STILL_OUTPUTS: usize = 20;
 /// What any probe may record, in the order of the charts. The rest are devices' own outputs.
-const QUANTITIES: [&str; 5] = ["pressure_head", "head", "discharge", "cavity_volume", "force"];
+const QUANTITIES: [&str; 8] = [
+    "pressure_head",
+    "head",
+    "discharge",
+    "cavity_volume",
+    "force",
+    "force_x",
+    "force_y",
+    "force_z",
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Section {
