@@ -158,7 +158,8 @@ fn there_is_no_jump_at_the_trip_wherever_the_pump_works() {
     for pump in [DUTY, "curve = [[0.02, 60], [0.1, 50], [0.15, 40], [0.2, 20]], speed = 0.93"] {
         for rated in ["", ", rated_discharge = 0.12"] {
             for lift in [-3.0, 5.0, 40.0, 52.0, 70.0] {
-                let run = solve(station(1.5, lift, &format!("{pump}, {flywheel}{rated}")), &[]);
+                let case = station(1.5, lift, &format!("{pump}, {flywheel}{rated}"));
+                let run = solve(case, &["run.cells=10"]);
                 assert!(run.drift() < 1e-5, "{pump}{rated} at {lift} m: {}", run.drift());
             }
         }

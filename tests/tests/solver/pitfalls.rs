@@ -181,7 +181,7 @@ fn a_node_that_a_valve_seals_drains_to_zero_pressure() {
                 .valve(&["a", "sealed"], 0.3, 5.0, opening)
                 .device("tap", kind, &["sealed"], keys);
             // A probe makes the device solve its own equation, not the closed form.
-            for probe in [&[][..], &["probe.drawn.device=tap"]] {
+            for probe in [&["run.cells=200"][..], &["run.cells=200", "probe.drawn.device=tap"]] {
                 let heads = solve(&case, probe).series.between("sealed.head_m", 1.1, 2.0);
                 let off = (lowest(&heads) - 10.0).abs().max((highest(&heads) - 10.0).abs());
                 assert!(off < 1e-6, "{kind}, {keys}, {opening}, {probe:?}: {off} m");
