@@ -76,7 +76,7 @@ pub struct Junction {
     pub is_passive: bool,
     /// Whether it has a basin that has no say in its head once it is empty.
     pub may_empty: bool,
-    /// Whether an imposed flow enters at the start.
+    /// Whether an imposed flow enters at any time.
     pub is_source: bool,
     /// Whether water that leaves the pipes loses its velocity head, so that the node's is a level.
     pub is_outfall: bool,

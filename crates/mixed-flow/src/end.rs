@@ -8,6 +8,8 @@ use crate::root::root;
 
 /// A step's discharge is solved to this share of itself, and this share of the pipe's usual one.
 const TOLERANCE: [f64; 2] = [1e-3, 1e-5];
+/// A dry end answers as if it were wet to this share of its height.
+const SHALLOWEST: f64 = 0.02;
 
 /// What a node's head means at a pipe's end.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -32,6 +34,8 @@ pub(crate) struct End {
     /// The lowest floor at its node.
     pub node_floor: f64,
     pub is_first_at_node: bool,
+    /// Whether its node can set its flow at a blow: by a device and with no pool, or as a dead end.
+    pub is_forced: bool,
 
     /// At the last step.
     pub head: f64,
@@ -82,6 +86,7 @@ impl End {
             crown,
             node_floor: floor,
             is_first_at_node: false,
+            is_forced: false,
             head: floor,
             flow: Flow::default(),
             resistance: 0.0,
@@ -103,6 +108,21 @@ impl End {
         if is_pool { self.head } else { self.head.min(self.flow.level) }
     }
 
+    /// The most that the half cell's inertia over the step may be, m/s. It holds no water of its
+    /// own, so in a short step it would slam like a rigid column, where a surface wave should leave.
+    fn most_inertia(&self, cell: &Cell, spacing: &Spacing) -> f64 {
+        if !self.is_forced || cell.state.is_full {
+            return f64::INFINITY;
+        }
+        let [own, least] =
+            [cell.wet * cell.shape.depth(cell.wet).1, SHALLOWEST * cell.shape.height]
+                .map(|mean_depth| (spacing.gravity * mean_depth).sqrt());
+        // Advection and the velocity head already answer for 3u/2 of the wave's speed.
+        let wave = (own + 1.5 * self.flow.velocity.min(0.0)).max(least);
+        // A step far below a pressure wave's is one that failed, and needs inertia to converge.
+        wave * (spacing.speed / (8.0 * cell.wave_speed)).max(1.0).powi(2)
+    }
+
     /// Sets up the step. `inner` is the velocity at the cell's other face, and `beyond` that with
     /// which water arrives from a pipe that goes on.
     pub fn prepare(
@@ -113,7 +133,7 @@ impl End {
         spacing: &Spacing,
     ) {
         let (gravity, velocity) = (spacing.gravity, self.flow.velocity);
-        let own = 0.5 * spacing.speed / gravity;
+        let own = (0.5 * spacing.speed).min(self.most_inertia(cell, spacing)) / gravity;
         let leaving = (-inward * cell.velocity).max(0.0) / gravity;
         let arriving = beyond.max(0.0) / gravity;
         let kinetic = match self.joint {

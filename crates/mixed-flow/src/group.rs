@@ -118,6 +118,8 @@ fn join(reaches: &mut [Reach], nodes: usize) {
         for (place, &(reach, end)) in ends.iter().enumerate() {
             let own = &mut reaches[reach].ends[end];
             (own.node_floor, own.is_first_at_node) = (lowest, place == 0);
+            own.is_forced =
+                own.junction.vent != Vent::Open && (!own.junction.is_bare || ends.len() == 1);
             if goes_on {
                 own.joint = Joint::Through(ends[1 - place].0, ends[1 - place].1);
             }
@@ -146,9 +148,14 @@ impl Group<'_> {
             for end in [0, 1] {
                 let (cell, own) = (reach.end_cell(end), &reach.ends[end]);
                 let above = own.node_level() - own.crown;
-                let is_inside = self.airy[own.node] && own.junction.vent != Vent::Open;
-                reach.ends[end].is_aired = own.junction.vent != Vent::Closed && above < 0.0
-                    || is_inside && (above < cell.air || own.junction.is_bare && above < 0.0);
+                let spreads = self.airy[own.node]
+                    && (above < cell.air || own.junction.is_bare && above < 0.0);
+                reach.ends[end].is_aired = match own.junction.vent {
+                    // A pool that stands above the crown keeps air out, however fast the flow.
+                    Vent::Open => own.head < own.crown,
+                    Vent::Valve(_) => above < 0.0 || spreads,
+                    Vent::Closed => spreads,
+                };
             }
             self.is_all_sealed &= reach.seal();
         }

@@ -136,7 +136,7 @@ fn excessive_flow(rest: &AtRest) -> Option<Finding> {
 
 /// Pipes whose bore is a round number of metres, and far too large for anything that they carry.
 pub(crate) fn oversized(rest: &AtRest, outcome: &Outcome) -> impl Iterator<Item = Finding> {
-    own_pipes(rest).filter_map(|at| {
+    own_pipes(rest).filter(|&at| !rest.layout.pipes[at].mixed).filter_map(|at| {
         let (bore, speed) = (rest.layout.pipes[at].diameter_m, velocity(rest, at));
         let is_nominal = bore > 1.49 && (2.0 * bore - (2.0 * bore).round()).abs() < 1e-9;
         let dwarfs = || bores_around(rest, at).is_some_and(|[_, most]| bore > ODD_BORE * most);

@@ -1,6 +1,7 @@
 //! Pipes that run part full, against exact solutions, and in seeded networks.
 
 mod air;
+mod ends;
 mod exact;
 mod generator;
 mod networks;

@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_4;
 
 use kinepipe_kinetic_scheme::mixed::{AirValve, Junction, Vent};
-use kinepipe_plugin::{self as plugin, Device, Flow, Residual, Step};
+use kinepipe_plugin::{self as plugin, Device, Flow, Residual, Step, Table};
 
 use crate::{Error, PlacedDevice, Subject, System};
 
@@ -83,11 +83,12 @@ pub(super) fn junctions(system: &System) -> Result<Vec<Junction>, Error> {
                 (placed.kind.name() == "outflow").then(|| placed.parameters.table("discharge"));
             junction.is_bare &= is_air_valve(placed);
             junction.is_passive &= is_air_valve(placed) || imposed.is_some();
-            junction.is_source |=
-                imposed.is_some_and(|table| table.is_ok_and(|it| it.at(0.0) < 0.0));
+            let feeds = |table: Table| table.points().iter().any(|point| point[1] < 0.0);
+            junction.is_source |= imposed.is_some_and(|table| table.is_ok_and(feeds));
             junction.may_empty |= placed.kind.name() == "manhole";
             junction.is_outfall |= meeting.is_outfall(placed);
-            if placed.to.is_none() && OPEN.contains(&placed.kind.name()) {
+            let is_pool = placed.to.is_none() && OPEN.contains(&placed.kind.name());
+            if is_pool || placed.kind.name() == "weir" {
                 junction.vent = Vent::Open;
             } else if is_air_valve(placed) && junction.vent != Vent::Open {
                 let blame = |error: plugin::Error| {

@@ -215,7 +215,7 @@ fn relax(mixed: &mut Mixed, guess: &SteadyState, cells: &[f64]) -> Result<Steady
     let patience = PATIENCE + 4 * cells.iter().copied().fold(0.0, f64::max) as usize;
     let (mut limit, mut unrest, mut best) =
         (longest, (f64::INFINITY, mixed.members[0]), (f64::INFINITY, 0));
-    let (mut ceiling, mut stalls) = (longest, 0);
+    let (mut ceiling, mut stalls, mut was_steady) = (longest, 0, false);
     for round in 0..MOST_STEPS {
         let time_step = mixed.pipes.longest_step().min(limit);
         for (column, ports) in columns.iter_mut().zip(&mut ports[count..]) {
@@ -253,9 +253,11 @@ fn relax(mixed: &mut Mixed, guess: &SteadyState, cells: &[f64]) -> Result<Steady
         if round > best.1 + patience {
             (ceiling, best, stalls) = (0.25 * time_step, (unrest.0, round), stalls + 1);
         }
-        if unrest.0 < STEADY || stalls > 2 {
+        // Air that one step lets in is felt only in the next.
+        if was_steady && unrest.0 < STEADY || stalls > 2 {
             break;
         }
+        was_steady = unrest.0 < STEADY;
     }
     let subject = system.subject(Place::Pipe(unrest.1, 0.0));
     if unrest.0 > NEARLY_STEADY {
