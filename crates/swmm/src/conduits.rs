@@ -122,11 +122,9 @@ impl<'a> Conduit<'a> {
     }
 }
 
-/// The discharge against the depth at an outfall; none if the conduit falls into it.
+/// The discharge against the depth at an outfall; none for a dummy.
 pub(crate) fn outfall_rating(model: &Model, link: &Link, outfall: &Node) -> Read<Option<Points>> {
-    let end = usize::from(model.nodes[link.ends[1]].id == outfall.id);
-    let conduit = Conduit::of(model, link)?.filter(|_| link.inverts[end] == outfall.invert);
-    let Some(conduit) = conduit else { return Ok(None) };
+    let Some(conduit) = Conduit::of(model, link)? else { return Ok(None) };
     let (shape, uniform) = (conduit.shape, table(conduit.uniform_flow(), &link.line, 0)?);
     let (mut points, is_free) = (vec![[0.0; 2]], !outfall.line.is(2, "NORMAL"));
     for [depth, _, critical] in shape.outline.critical_flow() {
@@ -158,7 +156,7 @@ pub(crate) fn write(
         return Ok(());
     };
     let mut pipe = model.file.layer(link.line.text);
-    let [mut from, to] = link.ends.map(|end| model.nodes[end].id.to_owned());
+    let [mut from, to] = link.ends.map(|end| model.nodes[end].end_id());
     let mut capacity = culverts::inlet_rating(conduit.shape, conduit.slope())?;
     if limit > 0.0 {
         let limit = limit * conduit.shape.barrels;
@@ -200,7 +198,7 @@ fn add_inlet(model: &Model, link: &Link, curve: Points, layer: &mut Layer) -> St
     if let Some(coordinates) = outer.coordinates {
         node.set("coordinates", coordinates);
     }
-    inlet.set("type", "rating").set("from", outer.id.to_owned()).set("to", id.clone());
+    inlet.set("type", "rating").set("from", outer.end_id()).set("to", id.clone());
     inlet.set("curve", curve).set("drowns", false);
     shaft
         .set("type", "manhole")

@@ -8,10 +8,13 @@ use kinepipe_io::words::Line;
 use kinepipe_plugin::Table;
 
 use crate::calendar::{Day, HOUR};
-use crate::model::{Model, NodeKind};
+use crate::model::{Model, Node, NodeKind};
 use crate::sections::{Section, within};
 use crate::tables::{Pattern, Period, table};
 use crate::{Points, Read, runoff};
+
+/// The depth below which a withdrawal takes less and less, as a `lift-pump` does, m.
+const TAPER: f64 = 0.01;
 
 /// A discharge that patterns scale.
 struct Patterned<'a>(f64, Vec<&'a Pattern>);
@@ -62,6 +65,10 @@ pub(crate) fn write(model: &Model, results: Option<PathBuf>, layer: &mut Layer) 
         let mut points = thinned(points);
         count += points.len();
         within(model.file, count, limits::TABLE_CELLS, "points of inflow")?;
+        if points.iter().any(|point| point[1] < 0.0) {
+            add_withdrawal(model, node, positive_part(&points, -1.0), layer);
+            points = positive_part(&points, 1.0);
+        }
         points.iter_mut().for_each(|point| point[1] = 0.0 - point[1]);
         let mut table = model.device_at(node, "outflow");
         match points[..] {
@@ -72,6 +79,29 @@ pub(crate) fn write(model: &Model, results: Option<PathBuf>, layer: &mut Layer) 
         layer.add("device", &format!("inflow-{}", node.id), table);
     }
     Ok(())
+}
+
+/// An `outflow` would go on drawing from an empty manhole. A rating takes only what is there.
+fn add_withdrawal(model: &Model, node: &Node, mut points: Points, layer: &mut Layer) {
+    let most = points.iter().map(|point| point[1]).fold(0.0, f64::max);
+    points.iter_mut().for_each(|point| point[1] /= most);
+    let mut table = model.device_at(node, "rating");
+    table.set("curve", vec![[0.0, 0.0], [TAPER, most]]).set_if(points.len() > 1, "opening", points);
+    layer.add("device", &format!("withdrawal-{}", node.id), table);
+}
+
+/// The series times `sign` where that is positive, and zero elsewhere.
+fn positive_part(points: &[[f64; 2]], sign: f64) -> Points {
+    let mut part = Vec::new();
+    for (index, &[time, value]) in points.iter().enumerate() {
+        let [earlier, before] = points[index.saturating_sub(1)];
+        let crossing = earlier + (time - earlier) * before / (before - value);
+        if before * value < 0.0 && earlier < crossing && crossing < time {
+            part.push([crossing, 0.0]);
+        }
+        part.push([time, (sign * value).max(0.0)]);
+    }
+    thinned(part)
 }
 
 /// The sum of a node's direct and dry-weather inflows through the run.

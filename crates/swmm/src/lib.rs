@@ -11,6 +11,7 @@ mod inflows;
 mod model;
 mod nodes;
 mod options;
+mod outfalls;
 mod rules;
 mod runoff;
 mod sections;

@@ -32,6 +32,15 @@ pub(crate) struct Node<'a> {
     pub coordinates: Option<[f64; 2]>,
     /// The last link that meets it.
     pub link: Option<usize>,
+    /// The floor of an outfall's link, if a flap or a fall parts the two.
+    pub lip: Option<f64>,
+}
+
+impl Node<'_> {
+    /// The id of the node at which its links end.
+    pub fn end_id(&self) -> String {
+        if self.lip.is_some() { format!("end-{}", self.id) } else { self.id.to_owned() }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -128,6 +137,7 @@ impl<'a> Model<'a> {
         }
         model.add_details()?;
         model.raise_rims();
+        crate::outfalls::find_lips(&mut model)?;
         hot_start::apply(&mut model)?;
         Ok(model)
     }
@@ -143,7 +153,7 @@ impl<'a> Model<'a> {
     /// A table for `link`, with its ends and its bends on the map.
     pub fn table_of(&self, link: &Link) -> Layer {
         let mut table = self.file.layer(link.line.text);
-        let [from, to] = link.ends.map(|end| self.nodes[end].id.to_owned());
+        let [from, to] = link.ends.map(|end| self.nodes[end].end_id());
         table.set("from", from).set("to", to);
         table.set_if(!link.vertices.is_empty(), "vertices", link.vertices.clone());
         table

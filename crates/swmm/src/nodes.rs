@@ -7,20 +7,17 @@ use kinepipe_io::words::Line;
 use kinepipe_plugin::Table;
 
 use crate::calendar::{DAY, HOUR};
-use crate::model::{Link, Model, Node, NodeKind};
-use crate::options::{Options, yes};
+use crate::model::{Model, Node, NodeKind};
+use crate::options::Options;
 use crate::sections::{Section, within};
 use crate::tables::table;
-use crate::{Points, Read, conduits};
+use crate::{Points, Read, outfalls};
 
 /// The area above a bolted cover, m²: so small that the pressure there rises as in a closed pipe.
-const SEALED_AREA: f64 = 1e-5;
+pub(crate) const SEALED_AREA: f64 = 1e-5;
 
 /// The least plan area of a storage unit, whose curve may start at none, m².
 const LEAST_AREA: f64 = 1e-3;
-
-/// A bore so wide that no velocity head is lost in it, m.
-const NO_LOSS: f64 = 20.0;
 
 pub(crate) fn read<'a>(line: &Line<'a>, section: Section, options: &Options) -> Read<Node<'a>> {
     let length = |index, what| Ok(line.or(0.0, Line::not_negative, index, what)? * options.length);
@@ -35,6 +32,7 @@ pub(crate) fn read<'a>(line: &Line<'a>, section: Section, options: &Options) -> 
         ponded_area: 0.0,
         coordinates: None,
         link: None,
+        lip: None,
     };
     let (depths, surcharge) = match section {
         Section::Outfalls => return Ok(node),
@@ -73,7 +71,7 @@ pub(crate) fn write(model: &Model, layer: &mut Layer) -> Read<()> {
         }
         layer.add("node", node.id, table);
         match node.kind {
-            NodeKind::Outfall => add_outfall(model, node, layer)?,
+            NodeKind::Outfall => outfalls::write(model, node, layer)?,
             _ => layer.add("device", &format!("manhole-{}", node.id), manhole(model, node)?),
         }
     }
@@ -200,46 +198,4 @@ pub(crate) fn tailwater(model: &Model, node: &Node) -> Read<Option<Table>> {
         }
         _ => None,
     })
-}
-
-/// SWMM's level at an outfall is its stage or the depth of the flow that leaves, whichever is higher.
-/// A rating gives that depth.
-fn add_outfall(model: &Model, node: &Node, layer: &mut Layer) -> Read<()> {
-    let (tailwater, id) = (tailwater(model, node)?, format!("outfall-{}", node.id));
-    let is_uncovered = |link: &&Link| {
-        let crown = node.invert + link.shape.as_ref().map_or(0.0, |shape| shape.height);
-        tailwater.as_ref().is_none_or(|level| level.points().iter().any(|point| point[1] < crown))
-    };
-    let link = node.link.map(|link| &model.links[link]).filter(|link| link.is_pipe());
-    let curve = link.filter(is_uncovered).map(|link| conduits::outfall_rating(model, link, node));
-    let mut place = node.id.to_owned();
-    if let Some(curve) = curve.transpose()?.flatten() {
-        let mut vent = model.device_at(node, "manhole");
-        vent.set("area", 0.1 * model.options.manhole_area);
-        layer.add("device", &format!("manhole-{}", node.id), vent);
-        let [mut rating, mut beyond] = [(); 2].map(|()| model.file.layer(node.line.text));
-        rating.set("type", "rating").set("curve", curve).set("drowns", false);
-        if tailwater.is_none() {
-            rating.set("node", place);
-            layer.add("device", &id, rating);
-            return Ok(());
-        }
-        place = format!("beyond-{}", node.id);
-        rating.set("from", node.id.to_owned()).set("to", place.clone());
-        beyond.set("elevation", node.invert);
-        node.coordinates.into_iter().for_each(|point| _ = beyond.set("coordinates", point));
-        layer.add("node", &place, beyond);
-        layer.add("device", &format!("brink-{}", node.id), rating);
-    }
-    let flap = yes(&node.line, if tailwater.is_some() { 4 } else { 3 })?;
-    let mut table = model.file.layer(node.line.text);
-    table.set("type", "outfall").set("node", place);
-    table.set("diameter", NO_LOSS).set_if(flap, "flap", true);
-    match tailwater {
-        Some(level) if level.is_constant() => table.set("level", level.at(0.0)),
-        Some(level) => table.set("level", level.points().to_vec()),
-        None => &mut table,
-    };
-    layer.add("device", &id, table);
-    Ok(())
 }

@@ -41,3 +41,51 @@ fn floats_and_rules_keep_a_wet_well_between_their_depths() {
         assert_near(kinepipe_tests::lowest(late) + 2.0, 0.5, 0.1);
     }
 }
+
+#[test]
+fn an_outfall_has_the_level_below_a_fall_and_outside_a_flap() {
+    // The levels are SWMM's. At a depth of 0.5 m the critical discharge is 0.771 m³/s.
+    for (outfall, offset, inflow, level) in [
+        ("0 FREE", 0.0, 0.771, 0.5),
+        ("-0.4 FREE", 0.4, 0.771, -0.4),
+        ("-0.4 NORMAL", 0.4, 0.771, -0.4),
+        ("-0.4 FIXED -0.1", 0.4, 0.771, -0.1),
+        ("-0.4 FIXED 0.2", 0.4, 0.771, 0.5),
+        ("0 FIXED 0.2 YES", 0.0, 0.771, 0.5),
+        ("0 FIXED 0.7 YES", 0.0, 0.001, 0.7),
+        ("0 FIXED 1.5 YES", 0.0, 0.001, 1.5),
+    ] {
+        let text = LINE.replace("0 NORMAL", outfall).replace("A 1 3", "A 0.2 3");
+        let text = text.replace("0.013 0 0", &format!("0.013 0 {offset}"));
+        let model = Model::new(&format!("{text}[DWF]|A FLOW {inflow}"));
+        let results = run(&model, "probe.out.node = 'Out'\nprobe.c = { pipe = 'C', at = 190 }");
+        let levels = column(&results, "out.head_m");
+        assert_near(levels[levels.len() - 1], level, 0.005);
+        if level != 0.5 {
+            assert_near(kinepipe_tests::highest(&levels), level, 1e-4);
+            assert_near(kinepipe_tests::lowest(&levels), level, 1e-4);
+        }
+        // A flap keeps the stage out of the pipe.
+        assert!(column(&results, "c.depth_m").pop().unwrap() < 0.65, "{outfall}");
+    }
+}
+
+#[test]
+fn a_negative_inflow_takes_only_the_water_that_is_there() {
+    // From drawing 0.1 m³/s to giving as much, so that it gives from half time.
+    let turning = Model::with("[INFLOWS]|A FLOW T|[TIMESERIES]|T 0 -0.1 1 0.1");
+    let results = run(&turning, "probe.in.device = 'inflow-A'\nprobe.out.device = 'withdrawal-A'");
+    assert!(kinepipe_tests::highest(&column(&results, "out.discharge_m3s")) < 1e-9);
+    for (time, found) in column(&results, "time_s").iter().zip(column(&results, "in.discharge_m3s"))
+    {
+        assert!((found + (0.1 * (time / 1800.0 - 1.0)).max(0.0)).abs() < 1e-3, "{found} at {time}");
+    }
+    for (supply, taken) in [(0.3, 0.1), (0.04, 0.04)] {
+        let model = Model::with(&format!(
+            "[JUNCTIONS]|B 2 3|[CONDUITS]|D B A 200 0.013 0 0|[XSECTIONS]|D CIRCULAR 1 0 0 0|\
+             [DWF]|B FLOW {supply}|A FLOW -0.1"
+        ));
+        let results = run(&model, "probe.out.device = 'withdrawal-A'");
+        assert_near(column(&results, "out.discharge_m3s").pop().unwrap(), taken, 0.01);
+    }
+}
