@@ -1,5 +1,7 @@
 //! A pipe's own `opening` and `check_valve`: each is a device between its end and its node.
 
+use std::f64::consts::FRAC_PI_4;
+
 use kinepipe_network::{Node, PlacedDevice};
 use kinepipe_plugin::Value as Given;
 
@@ -19,6 +21,7 @@ struct Fitting {
 
 impl Builder<'_> {
     pub(super) fn add_fittings(&mut self) -> Read<()> {
+        let ends: Vec<_> = self.system.pipes.iter().map(|pipe| pipe.nodes()).collect();
         for place in 0..self.pipes.entries.len() {
             let (pipe, Some(index)) = self.pipes.entries[place] else { continue };
             let end = pipe.optional("valve_at", |field| field.choice(keys::ENDS))?.unwrap_or(1);
@@ -68,6 +71,51 @@ impl Builder<'_> {
                         Fitting { kind: "check-valve", arguments: Vec::new(), reversed },
                     )?;
                 }
+            }
+        }
+        self.fit_outfalls(&ends)
+    }
+
+    /// An outfall that fittings have parted from all its pipes still has their bore, and the floor
+    /// of those that run part full. `ends` are the pipes' nodes as the case gives them.
+    fn fit_outfalls(&mut self, ends: &[[usize; 2]]) -> Read<()> {
+        let system = &mut self.system;
+        // For each node: the narrowest bore, the lowest floor, and whether a pipe still ends there.
+        let mut met = vec![(f64::INFINITY, f64::INFINITY, false); system.nodes.len()];
+        for (pipe, ends) in system.pipes.iter().zip(ends) {
+            for (end, x) in [0.0, pipe.conduit.length()].into_iter().enumerate() {
+                let (bore, floor, is_joined) = &mut met[ends[end]];
+                *bore = bore.min((pipe.conduit.section.at(x).area / FRAC_PI_4).sqrt());
+                if pipe.is_mixed() {
+                    *floor = floor.min(pipe.conduit.floor(x));
+                }
+                *is_joined |= pipe.nodes()[end] == ends[end];
+            }
+        }
+        for &(table, index) in &self.devices.entries {
+            let Some(placed) = index.map(|index| &mut system.devices[index]) else { continue };
+            let (bore, floor, is_joined) = met[placed.from];
+            if placed.kind.name() != "outfall" || is_joined || bore.is_infinite() {
+                continue;
+            }
+            if floor.is_finite() && !table.is_imported() {
+                table.warn(|| {
+                    "no air enters through the pipe's own valve, so an end that runs full stays \
+                     full and passes too much in free fall; if it fills, move the valve with \
+                     `valve_at`, or use the outfall's `flap`"
+                        .into()
+                });
+            }
+            let node = &mut system.nodes[placed.from];
+            node.elevation = node.elevation.min(floor);
+            if placed.kind.parameters().iter().any(|it| it.name == "diameter")
+                && !placed.parameters.has("diameter")
+            {
+                let given = placed.parameters.iter();
+                let given = given.filter_map(|(key, value)| Some((&*key.name, value?.clone())));
+                let given: Vec<_> = given.chain([("diameter", bore.into())]).collect();
+                let bound = placed.kind.bind_in_format(placed.parameters.format(), given);
+                placed.parameters = bound.map_err(|error| table.refusal(&error))?;
             }
         }
         Ok(())
