@@ -113,6 +113,8 @@ pub(crate) const WATCHED: &[(&str, (Reading, bool))] = &[
     ("discharge", (Reading::Discharge, false)),
     ("cavity_volume", (Reading::CavityVolume, false)),
 ];
+/// What else is read in a pipe of mixed flow.
+pub(crate) const MIXED_READINGS: [&str; 3] = ["level", "depth", "air_pressure_head"];
 /// The keys that say where a table's pairs come from.
 pub(crate) const SOURCES: [&str; 3] = ["file", "csv", "points"];
 /// The keys that make a value a driven one.
@@ -343,7 +345,7 @@ pub(crate) const SIGNAL: &[Key] = &[
     Key("at", Quantity, "The distance along the pipe, m"),
     Key("device", Id, "A device"),
     Key("output", Text, "One of the device's outputs"),
-    Key("quantity", Words(|| [words(READINGS), vec!["level", "depth", "air_pressure_head"]].concat()), "What is read, where the unit leaves it open"),
+    Key("quantity", Words(|| [words(READINGS), MIXED_READINGS.into()].concat()), "What is read, where the unit leaves it open"),
 ];
 
 #[rustfmt::skip]

@@ -38,7 +38,8 @@ pub fn schema(registry: &Registry, catalogue: &Catalogue) -> Value {
     let pair = json!({ "type": "array", "items": quantity, "minItems": 2, "maxItems": 2 });
     let joined = |lists: &[&[Key]]| table(lists.iter().flat_map(|keys| properties(keys)).collect());
     let mut watch = joined(&[keys::SIGNAL, keys::WATCH]);
-    watch["properties"]["quantity"]["enum"] = keys::words(keys::WATCHED).into();
+    watch["properties"]["quantity"]["enum"] =
+        [keys::words(keys::WATCHED), keys::MIXED_READINGS.into()].concat().into();
     let definitions = json!({
         "pair": pair,
         "pairs": { "type": "array", "items": defined("pair") },

@@ -7,6 +7,7 @@ mod drained_pipes;
 mod friction;
 mod outfalls;
 mod own_types;
+mod part_full;
 mod pumps;
 mod rest;
 mod tanks;

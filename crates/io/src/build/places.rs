@@ -130,10 +130,11 @@ fn usual_reading(parameter: &Parameter) -> Reading {
 
 /// What else can be read in a pipe of mixed flow, all in metres.
 pub(super) fn of_mixed_flow(pipe: usize, x: f64) -> [(&'static str, Gauge); 3] {
+    let [level, depth, air] = keys::MIXED_READINGS;
     [
-        ("level", Gauge::Level(pipe, x)),
-        ("depth", Gauge::Depth(pipe, x)),
-        ("air_pressure_head", Gauge::AirPressureHead(pipe, x)),
+        (level, Gauge::Level(pipe, x)),
+        (depth, Gauge::Depth(pipe, x)),
+        (air, Gauge::AirPressureHead(pipe, x)),
     ]
 }
 

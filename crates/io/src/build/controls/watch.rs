@@ -6,6 +6,7 @@ use kinepipe_plugin::{Kind, Table};
 
 use super::{Quantity, Wiring};
 use crate::InputError;
+use crate::build::places::of_mixed_flow;
 use crate::field::{Field, Read};
 use crate::keys::{self, Reading};
 use crate::layer::Value;
@@ -38,7 +39,14 @@ impl Wiring<'_, '_> {
         }
         match field.one_of(&["setting", "output", "quantity"])? {
             Some(name) if name.key == "setting" => self.setting(field, &name),
-            Some(name) if name.key == "quantity" => self.gauge(field, name.choice(keys::WATCHED)?),
+            Some(name) if name.key == "quantity" => {
+                let usual = keys::WATCHED.iter().map(|&(word, reading)| (word, Ok(reading)));
+                let mixed = keys::MIXED_READINGS.into_iter().zip((0..).map(Err));
+                match name.choice(&usual.chain(mixed).collect::<Vec<_>>())? {
+                    Ok(reading) => self.gauge(field, reading),
+                    Err(which) => self.surface(field, &name, which),
+                }
+            }
             _ => self.gauge(field, (Reading::Head, false)),
         }
     }
@@ -63,12 +71,41 @@ impl Wiring<'_, '_> {
             }
             _ => {}
         }
-        let index = system.watched.iter().position(|known| *known == gauge).unwrap_or_else(|| {
-            system.watched.push(gauge);
-            system.watched.len() - 1
-        });
         let factor = if as_pressure { system.fluid.pressure_of(1.0) } else { 1.0 };
-        Ok(Some((Signal(Source::Reading(index), factor), quantity)))
+        Ok(Some((Signal(self.source(gauge), factor), quantity)))
+    }
+
+    /// One of [`keys::MIXED_READINGS`].
+    fn surface(
+        &mut self,
+        field: &Field,
+        name: &Field,
+        which: usize,
+    ) -> Read<Option<(Signal, Quantity)>> {
+        let Some(place) = self.builder.place(field)? else { return Ok(None) };
+        let system = &self.builder.system;
+        let (word, gauge) = match place {
+            Place::Pipe(pipe, x) if system.pipes[pipe].is_mixed() => of_mixed_flow(pipe, x)[which],
+            _ => {
+                return Err(name
+                    .error(format!("only a pipe of mixed flow has this `{}`", name.text()?))
+                    .with_remedy("watch `head` or `pressure_head` here, or a device's `output`"));
+            }
+        };
+        let mut quantity = Quantity::new(word, "m");
+        if let Gauge::Level(..) = gauge {
+            quantity.elevation = system.elevation(place);
+        }
+        Ok(Some((Signal(self.source(gauge), 1.0), quantity)))
+    }
+
+    /// Has the run read `gauge`, once however many watch it.
+    fn source(&mut self, gauge: Gauge) -> Source {
+        let watched = &mut self.builder.system.watched;
+        Source::Reading(watched.iter().position(|known| *known == gauge).unwrap_or_else(|| {
+            watched.push(gauge);
+            watched.len() - 1
+        }))
     }
 
     /// The present value of a device's schedule, or of a pipe's `opening`.
