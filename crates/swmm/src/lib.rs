@@ -64,6 +64,10 @@ impl NetworkReader for Swmm {
 
     fn read(&self, file: &NetworkFile, import: &mut Import) -> Read<Layer> {
         let model = Model::read(file)?;
+        if model.sections.of(Section::Conduits).is_empty() {
+            let error = InputError::new("the model has no conduit for a wave to travel in");
+            return Err(error.in_file(file.name()).with_remedy("add one under [CONDUITS]"));
+        }
         let mut layer = file.layer(&file.text()[..0]);
         if let Some(title) = model.sections.title {
             layer.set("title", title.to_owned());

@@ -144,6 +144,8 @@ fn what_would_change_the_hydraulics_is_refused_by_name_and_line() {
         assert_eq!(error.line(), Some(format!("{LINE}{more}").split('|').count()), "{error}");
     }
     assert!(Model::with("").study("format = 1").unwrap_err().to_string().contains("format = 2"));
+    let bare = Model::new("[OPTIONS]|END_TIME 1:00|[OUTFALLS]|Out 0 FREE").study("");
+    assert!(bare.unwrap_err().message().contains("no conduit"));
 }
 
 #[test]
