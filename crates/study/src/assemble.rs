@@ -12,6 +12,7 @@ use kinepipe_results::{
     EnvelopePoint, Pipe, Probe, Profile, Results, Series, Setting, Summary, with_fields,
 };
 
+use crate::story::as_written;
 use crate::{events, reactions, story};
 
 /// Beyond this many devices, only those that act or are probed have their parameters listed.
@@ -262,11 +263,10 @@ fn device_settings(study: &Study, device: usize) -> Vec<Setting> {
 fn settings(study: &Study, parameters: &Parameters) -> impl Iterator<Item = Setting> {
     const PAIRS_SHOWN: usize = 8;
     let is_worded = study.brief.format > 1;
-    let short = |number: f64| format!("{number:.5e}").parse::<f64>().unwrap_or(number);
     parameters.iter().filter_map(move |(parameter, value)| {
         let unit = &parameter.unit;
         let value = match value? {
-            Value::Number(number) => format!("{} {unit}", short(*number)),
+            Value::Number(number) => format!("{} {unit}", as_written(*number)),
             Value::Flag(flag) => flag.to_string(),
             Value::Word(word) => word.clone(),
             Value::Table(table) if table.points().len() > PAIRS_SHOWN => {
@@ -276,15 +276,17 @@ fn settings(study: &Study, parameters: &Parameters) -> impl Iterator<Item = Sett
             Value::Table(table) if is_worded && parameter.kind != Kind::List => {
                 let against = if let Kind::Curve(unit) = &parameter.kind { unit } else { "s" };
                 let pairs = table.points().iter().map(|&[x, y]| {
-                    let [x, y] =
-                        [(x, against), (y, unit)].map(|it| format!("{} {}", short(it.0), it.1));
+                    let [x, y] = [(x, against), (y, unit)]
+                        .map(|it| format!("{} {}", as_written(it.0), it.1));
                     format!("{} at {}", y.trim_end(), x.trim_end())
                 });
                 pairs.collect::<Vec<_>>().join(", ")
             }
             Value::Table(table) => {
-                let pairs =
-                    table.points().iter().map(|&[x, y]| format!("[{}, {}]", short(x), short(y)));
+                let pairs = table
+                    .points()
+                    .iter()
+                    .map(|&[x, y]| format!("[{}, {}]", as_written(x), as_written(y)));
                 format!("[{}] {unit}", pairs.collect::<Vec<_>>().join(", "))
             }
             _ => "a signal".into(),

@@ -99,9 +99,12 @@ fn of_owner(study: &Study, owner: Owner, parameters: &Parameters) -> Vec<(f64, S
 }
 
 /// Six figures bring a value back as it was written, in whichever unit that was.
+pub(crate) fn as_written(value: f64) -> f64 {
+    format!("{value:.5e}").parse().unwrap_or(value)
+}
+
 fn figure(value: f64, unit: &str) -> String {
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    format!("{rounded} {unit}").trim_end().into()
+    format!("{} {unit}", as_written(value)).trim_end().into()
 }
 
 /// Times are told as they were given, however late.

@@ -170,8 +170,18 @@ impl<'a> Row<'a> {
         (0..self.pipes.len()).for_each(|member| self.set_pace(member, 0.0));
     }
 
-    /// Gives a uniform pipe the pace that a wave of this height needs.
+    /// Changes the pace of each pipe that a wave over its limit is entering.
     #[cold]
+    fn quicken(&mut self) {
+        for member in 0..self.pipes.len() {
+            let over = self.ends[member / LANES].iter().map(|end| end.over_limit(member % LANES));
+            if let Some(wave) = over.flatten().reduce(f64::max) {
+                self.set_pace(member, wave);
+            }
+        }
+    }
+
+    /// Gives a uniform pipe the pace that a wave of this height needs.
     fn set_pace(&mut self, member: usize, wave: f64) {
         let (Some(family), Placed { first, lattice, .. }) = (self.family, &self.pipes[member])
         else {
@@ -201,13 +211,9 @@ impl<'a> Row<'a> {
     /// number. A time step of zero starts the envelopes and the laws.
     pub fn advance(&mut self, step: &Step, options: &Options) -> f64 {
         self.waves.stream();
-        let [at_ends, share] = with_width!(options.vector, zero => self.enter(zero, step));
-        for member in (0..self.pipes.len()).take_while(|_| share > 1.0) {
-            let over = self.ends[member / LANES].iter().map(|end| end.over_limit(member % LANES));
-            over.flatten()
-                .reduce(f64::max)
-                .into_iter()
-                .for_each(|wave| self.set_pace(member, wave));
+        let [at_ends, excess] = with_width!(options.vector, zero => self.enter(zero, step));
+        if excess > 1.0 {
+            self.quicken();
         }
         let within = match self.family {
             Some(family) => self.collide_uniform(family, step.time, options),
@@ -227,7 +233,7 @@ impl<'a> Row<'a> {
         at_ends.max(within)
     }
 
-    /// Returns the highest Mach number at an end, and the highest wave over its limit.
+    /// Returns the highest Mach number at an end, and the highest ratio of a wave to its limit.
     #[inline(always)]
     fn enter<D: Double>(&mut self, zero: D, step: &Step) -> [f64; 2] {
         // A vector that is read just after its lanes were written one by one has to wait for them,
@@ -237,17 +243,17 @@ impl<'a> Row<'a> {
             to.hear(step, 1);
         }
         let envelopes = self.end_envelopes.extremes.iter_mut().zip(&mut self.end_envelopes.moments);
-        let [mut mach, mut share] = [zero.narrow(); 2];
+        let [mut mach, mut excess] = [zero.narrow(); 2];
         for (ends, envelopes) in self.ends.as_flattened_mut().iter_mut().zip(envelopes) {
             let own = ends.reflect(zero, envelopes, step.time);
-            (mach, share) = (mach.max(own[0]), share.max(own[1]));
+            (mach, excess) = (mach.max(own[0]), excess.max(own[1]));
         }
         let [a, b] = self.waves.get_mut();
         for [from, to] in &self.ends {
             from.send(a);
             to.send(b);
         }
-        [mach.highest(), share.highest()]
+        [mach.highest(), excess.highest()]
     }
 
     fn collide_uniform(&mut self, family: Family, time: f64, options: &Options) -> f64 {
